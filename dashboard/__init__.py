@@ -1,0 +1,1 @@
+"""The Streamlit dashboard. Nothing here is public API."""

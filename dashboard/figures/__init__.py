@@ -1,0 +1,1 @@
+"""Plotly figure builders: tables in, figures out, no Streamlit."""

@@ -1,0 +1,1 @@
+"""The sample studies. README.md gives their provenance."""

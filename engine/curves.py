@@ -1,0 +1,70 @@
+"""Inverse-time curves: t = max(min_time_s, TMS × (α + β / (M^γ − 1))).
+
+M is the current over the pickup, capped at the relay's saturation multiple. Every time in the
+product, whether searched, tabulated or plotted, comes from ``unit_time_s``.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from windrelay.engine.arrays import Floats, Real
+
+
+class Curve(NamedTuple):
+    """The constants of one curve, and its name in words."""
+
+    alpha: float
+    beta: float
+    gamma: float
+    title: str
+
+
+STANDARD_CURVES = {
+    "NI": Curve(0.0, 0.14, 0.02, "IEC normal inverse"),
+    "VI": Curve(0.0, 13.5, 1.0, "IEC very inverse"),
+    "EI": Curve(0.0, 80.0, 2.0, "IEC extremely inverse"),
+    "LTI": Curve(0.0, 120.0, 1.0, "IEC long-time inverse"),
+    "STI": Curve(0.0, 0.05, 0.04, "IEC short-time inverse"),
+    "IEEE-MI": Curve(0.114, 0.0515, 0.02, "IEEE moderately inverse"),
+    "IEEE-VI": Curve(0.491, 19.61, 2.0, "IEEE very inverse"),
+    "IEEE-EI": Curve(0.1217, 28.2, 2.0, "IEEE extremely inverse"),
+    "U1": Curve(0.0226, 0.0104, 0.02, "US moderately inverse"),
+    "U2": Curve(0.180, 5.95, 2.0, "US inverse"),
+    "U3": Curve(0.0963, 3.88, 2.0, "US very inverse"),
+    "U4": Curve(0.0352, 5.67, 2.0, "US extremely inverse"),
+    "U5": Curve(0.00262, 0.00342, 0.02, "US short-time inverse"),
+}
+
+CUSTOM = "custom"
+CURVE_CODES = (*STANDARD_CURVES, CUSTOM)
+CUSTOM_STEP = 0.01
+CUSTOM_BETA = (0.14, 80.0)
+CUSTOM_GAMMA = (0.02, 2.0)
+WITHIN_CUSTOM = ("NI", "VI", "EI")
+"""The standard curves that a custom curve can reproduce."""
+
+
+def alpha_of(curve: str) -> float:
+    """Return a curve's α; a custom curve has none."""
+    return 0.0 if curve == CUSTOM else STANDARD_CURVES[curve].alpha
+
+
+def unit_time_s(
+    current_a: Real, pickup_a: Real, alpha: Real, beta: Real, gamma: Real, saturation: Real = np.inf
+) -> Floats:
+    """Return the curve's time at TMS = 1, infinite where the relay never trips."""
+    multiple = np.clip(current_a / pickup_a, 1.0, saturation)
+    with np.errstate(divide="ignore"):
+        return np.asarray(alpha + beta / (multiple**gamma - 1.0))
+
+
+def trip_time_s(unit_s: Real, tms: Real, min_time_s: Real) -> Floats:
+    """Return the operating time, given ``unit_time_s``."""
+    return np.asarray(np.maximum(min_time_s, tms * unit_s))
+
+
+def multiple_for(unit_s: Floats, alpha: Real, beta: Real, gamma: Real) -> Floats:
+    """Invert ``unit_time_s``: the largest M at which the curve is still as slow as ``unit_s``."""
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.asarray((1.0 + beta / np.maximum(unit_s - alpha, 0.0)) ** (1.0 / gamma))

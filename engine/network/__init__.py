@@ -1,0 +1,1 @@
+"""Stage 2: a Study to topologies, load currents and fault currents."""

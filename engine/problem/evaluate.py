@@ -1,0 +1,185 @@
+"""The plain evaluator. It shares no code with any search, and judges every solution."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from windrelay.engine.arrays import Floats
+from windrelay.engine.curves import (
+    CUSTOM,
+    CUSTOM_BETA,
+    CUSTOM_GAMMA,
+    CUSTOM_STEP,
+    STANDARD_CURVES,
+    WITHIN_CUSTOM,
+)
+from windrelay.engine.problem.model import TIME_TOLERANCE_S, Pairs, Problem
+from windrelay.engine.problem.settings import SetRelays, Setting
+
+Severity = Literal["error", "warning", "not checked"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One thing wrong with a set of settings."""
+
+    rule: str
+    severity: Severity
+    relay: str | None
+    scenario: str | None
+    message: str
+    remedy: str
+    fault: str | None = None
+    shortfall: float = 0.0
+    """How far the limit is missed, as a fraction of that limit."""
+
+
+def objective_s(problem: Problem, relays: SetRelays) -> float:
+    """Return the speed objective: weighted primary times, their penalties, and backup times."""
+    pairs, options = problem.pairs, problem.options
+    primary_s, backup_s = relays.pair_times_s(pairs)
+    weighted = pairs.weight > 0
+    cost_s = primary_s[weighted]
+    if options.t_max_s is not None and options.penalty:
+        cost_s = cost_s + options.penalty * np.maximum(0.0, cost_s - options.t_max_s)
+    total_s = float(pairs.weight[weighted] @ cost_s)
+    if options.backup_weight:
+        total_s += options.backup_weight * float(backup_s[pairs.backed & (pairs.state == 0)].sum())
+    return total_s
+
+
+def own_times_s(problem: Problem, relays: SetRelays) -> Floats:
+    """Return each relay's longest time over its own weighted faults; NaN if it has none."""
+    pairs = problem.pairs
+    rows = pairs.weight > 0
+    longest = np.full(len(problem.devices.names), np.nan)
+    primary = pairs.primary[rows]
+    np.fmax.at(longest, primary, relays.time_s(primary, pairs.primary_a[rows]))
+    return longest
+
+
+def violations(problem: Problem, relays: SetRelays) -> list[Finding]:
+    """Return every broken constraint, worst first. None means that the settings are feasible."""
+    found = [
+        *_off_device(problem, relays),
+        *_normal_load_trips(problem, relays),
+        *missed_faults(problem, problem.pairs, relays),
+        *short_margins(problem, problem.pairs, relays),
+        *_hard_limits(problem, relays),
+    ]
+    return sorted(found, key=lambda finding: -finding.shortfall)
+
+
+def _on_steps(value: float, low: float, high: float, step: float | None) -> bool:
+    steps = (value - low) / step if step else 0.0
+    return low - 1e-9 <= value <= high + 1e-9 and abs(steps - round(steps)) < 1e-5
+
+
+def _curve_is_allowed(setting: Setting, allowed: tuple[str, ...]) -> bool:
+    if setting.curve == CUSTOM:
+        return (
+            CUSTOM in allowed
+            and _on_steps(setting.beta, *CUSTOM_BETA, CUSTOM_STEP)
+            and _on_steps(setting.gamma, *CUSTOM_GAMMA, CUSTOM_STEP)
+        )
+    listed = setting.curve in allowed or (CUSTOM in allowed and setting.curve in WITHIN_CUSTOM)
+    return listed and STANDARD_CURVES[setting.curve][1:3] == (setting.beta, setting.gamma)
+
+
+def _off_device(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
+    devices = problem.devices
+    for relay, taps, curves, setting in zip(
+        problem.study.relays, devices.taps, devices.curves, relays.settings, strict=True
+    ):
+        wrong = {}
+        if np.abs(taps - setting.mc).min() > 1e-9:
+            wrong[f"MC {setting.mc:g}"] = f"one of its taps from {taps[0]:g} to {taps[-1]:g}"
+        if not _on_steps(setting.tms, relay.tms_min, relay.tms_max, relay.tms_step):
+            steps = f", in steps of {relay.tms_step:g}" if relay.tms_step else ""
+            wrong[f"TMS {setting.tms:g}"] = f"{relay.tms_min:g} to {relay.tms_max:g}{steps}"
+        if not _curve_is_allowed(setting, curves):
+            wrong[f"curve {setting.curve} (β {setting.beta:g}, γ {setting.gamma:g})"] = (
+                f"one of {' '.join(curves)}"
+            )
+        for what, allowed in wrong.items():
+            message = f"{relay.relay} does not accept {what}."
+            yield Finding("range", "error", relay.relay, None, message, f"Use {allowed}.", None, 1.0)
+
+
+def _normal_load_trips(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
+    margin = problem.options.load_margin
+    for name, load_a in problem.states[0].relay_load_a.items():
+        pickup_a = relays.pickup_a[problem.devices.index[name]]
+        if pickup_a < margin * load_a:
+            yield Finding(
+                "normal_load",
+                "error",
+                name,
+                None,
+                f"{name} picks up at {pickup_a:,.0f} A, but needs {margin * load_a:,.0f} A to "
+                f"hold its normal load of {load_a:,.0f} A.",
+                "Raise its MC.",
+                shortfall=float(1 - pickup_a / (margin * load_a)),
+            )
+
+
+def missed_faults(problem: Problem, pairs: Pairs, relays: SetRelays) -> Iterator[Finding]:
+    """Yield each fault that a relay does not see, or sees without the sensitivity margin."""
+    margin = problem.options.sensitivity_margin
+    for rows, indices, current_a in pairs.sightings():
+        pickup_a = relays.pickup_a[indices]
+        blind = pickup_a >= current_a
+        limit_a = np.where(pairs.impedance_ohm[rows] == 0, margin, 1.0) * current_a
+        for k in np.flatnonzero(blind | (pickup_a > limit_a * (1 + 1e-9))):
+            name, state = problem.devices.names[indices[k]], problem.states[pairs.state[rows[k]]]
+            verdict = "so it never trips" if blind[k] else f"which allows at most {limit_a[k]:,.0f} A"
+            yield Finding(
+                "no_pickup" if blind[k] else "sensitivity",
+                "error",
+                name,
+                state.name,
+                f"{name} picks up at {pickup_a[k]:,.0f} A and sees {current_a[k]:,.0f} A at fault "
+                f"{pairs.fault[rows[k]]} in {state.title}, {verdict}.",
+                "Lower its MC.",
+                pairs.fault[rows[k]],
+                float(pickup_a[k] / limit_a[k] - 1 + blind[k]),
+            )
+
+
+def short_margins(problem: Problem, pairs: Pairs, relays: SetRelays) -> Iterator[Finding]:
+    """Yield each pair whose backup is not slower than its primary by the CTI."""
+    names, cti_s = problem.devices.names, problem.options.cti_s
+    primary_s, backup_s = relays.pair_times_s(pairs)
+    short = pairs.backed & np.isfinite(primary_s) & (backup_s < primary_s + cti_s - TIME_TOLERANCE_S)
+    for row in np.flatnonzero(short):
+        primary, backup = names[pairs.primary[row]], names[pairs.backup[row]]
+        state, margin_s = problem.states[pairs.state[row]], backup_s[row] - primary_s[row]
+        yield Finding(
+            "margin",
+            "error",
+            backup,
+            state.name,
+            f"The margin between {primary} ({primary_s[row]:.3f} s) and its backup {backup} "
+            f"({backup_s[row]:.3f} s) is {margin_s:.4f} s at fault {pairs.fault[row]} in "
+            f"{state.title}; it must be at least {cti_s:g} s.",
+            f"Slow {backup} with a higher TMS or MC, or speed up {primary}.",
+            pairs.fault[row],
+            float(1 - margin_s / cti_s),
+        )
+
+
+def _hard_limits(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
+    own_s, limit_s = own_times_s(problem, relays), problem.devices.hard_limit_s
+    for relay in np.flatnonzero(np.isfinite(own_s) & (own_s > limit_s + TIME_TOLERANCE_S)):
+        name = problem.devices.names[relay]
+        yield Finding(
+            "hard_time_limit",
+            "error",
+            name,
+            None,
+            f"{name} takes {own_s[relay]:.3f} s, over its hard limit of {limit_s[relay]:g} s.",
+            "Lower its TMS or MC.",
+            shortfall=float(own_s[relay] / limit_s[relay] - 1),
+        )

@@ -1,0 +1,133 @@
+"""The Problem: a study reduced to arrays, indexed by relay in the study's order."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from windrelay.engine.arrays import Bools, Floats, Ints
+from windrelay.engine.network.states import State
+from windrelay.engine.problem.outages import Outages
+from windrelay.engine.study.model import Study, highest_tms, mc_taps
+from windrelay.engine.study.schema import Options, Relay
+
+TIME_TOLERANCE_S = 1e-9
+"""Rounding error allowed in a margin or a time limit."""
+NO_BACKUP = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Devices:
+    """What each relay accepts."""
+
+    names: tuple[str, ...]
+    curves: tuple[tuple[str, ...], ...]
+    taps: tuple[Floats, ...]
+    """Every MC of each relay, rising."""
+    ct_ratio: Floats
+    tms_min: Floats
+    tms_max: Floats
+    tms_step: Floats
+    """0 where TMS is continuous."""
+    min_time_s: Floats
+    saturation: Floats
+    hard_limit_s: Floats
+    """Infinite where the time limit is soft or absent."""
+
+    @classmethod
+    def of(cls, study: Study) -> "Devices":
+        """Gather the study's relays."""
+        relays: Sequence[Relay] = study.relays
+        t_max_s = study.options.t_max_s or np.inf
+        return cls(
+            names=tuple(relay.relay for relay in relays),
+            curves=tuple(study.curves_of(relay) for relay in relays),
+            taps=tuple(mc_taps(relay) for relay in relays),
+            ct_ratio=np.array([relay.ct_ratio for relay in relays]),
+            tms_min=np.array([relay.tms_min for relay in relays]),
+            tms_max=np.array([highest_tms(relay) for relay in relays]),
+            tms_step=np.array([relay.tms_step or 0.0 for relay in relays]),
+            min_time_s=np.array([relay.min_time_s for relay in relays]),
+            saturation=np.array([relay.saturation_multiple or np.inf for relay in relays]),
+            hard_limit_s=np.array([np.inf if r.may_exceed_t_max else t_max_s for r in relays]),
+        )
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """Each relay's position by name."""
+        return {name: position for position, name in enumerate(self.names)}
+
+    def pickups_a(self, relay: int) -> Floats:
+        """Return the pickup at each of a relay's taps."""
+        return self.taps[relay] * float(self.ct_ratio[relay])
+
+    def first_tap_holding(self, relay: int, pickup_a: float) -> int:
+        """Return the lowest tap with at least this pickup; one past the last if there is none."""
+        return int(np.searchsorted(self.pickups_a(relay), pickup_a))
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """A fault, or one backup of it, that the relay cannot see at its lowest allowed pickup."""
+
+    scenario: str | None
+    fault: str
+    relay: str
+    role: str
+    current_a: float
+    lowest_pickup_a: float
+    bolted: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """The faults that count, one row per primary and backup."""
+
+    state: Ints
+    """0 for the normal topology, then the studied outages."""
+    fault: tuple[str, ...]
+    impedance_ohm: Floats
+    primary: Ints
+    primary_a: Floats
+    backup: Ints
+    """``NO_BACKUP`` where the primary stands alone."""
+    backup_a: Floats
+    weight: Floats
+    """The primary's weight in the objective: on one row per fault, in the normal topology."""
+    left_out: tuple[LeftOut, ...]
+
+    @property
+    def backed(self) -> Bools:
+        """Which rows have a backup."""
+        return np.asarray(self.backup != NO_BACKUP)
+
+    def sightings(self) -> Iterator[tuple[Ints, Ints, Floats]]:
+        """Yield rows, relays and the currents that they must see: primaries, then backups."""
+        yield np.arange(len(self.fault)), self.primary, self.primary_a
+        rows = np.flatnonzero(self.backed)
+        yield rows, self.backup[rows], self.backup_a[rows]
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Everything that a search or the evaluator needs."""
+
+    study: Study
+    states: tuple[State, ...]
+    devices: Devices
+    pairs: Pairs
+    """The pairs that constrain the settings."""
+    lowest_tap: Ints
+    highest_tap: Ints
+    """Below ``lowest_tap`` for a relay that no pickup suits."""
+    outages: Outages
+
+    @property
+    def options(self) -> Options:
+        """The study's keys."""
+        return self.study.options
+
+    def with_lowest_taps(self, lowest_tap: Ints) -> "Problem":
+        """Return the same problem with some pickups held higher."""
+        return replace(self, lowest_tap=lowest_tap)

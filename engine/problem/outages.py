@@ -1,0 +1,84 @@
+"""Energy not supplied: what each outage isolates, and what relays then trip on load."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from windrelay.engine.arrays import Bools, Floats, Ints
+from windrelay.engine.network.states import State
+from windrelay.engine.study.model import Study
+from windrelay.engine.study.wind import capacity_factor
+
+GRID = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Outages:
+    """The studied outages. Two-dimensional arrays run over outages, then relays."""
+
+    names: tuple[str, ...]
+    hours_per_year: Floats
+    capacity_factor: float
+    isolated_mw: Floats
+    holding_pickup_a: Floats
+    """The least pickup that holds the load at full output, margin included."""
+    upstream: Ints
+    """The next relay toward the grid, or ``GRID``."""
+    zone_mw: Floats
+    """The turbines for which this is the nearest relay toward the grid."""
+
+    @property
+    def mwh_per_mw(self) -> Floats:
+        """The yearly energy that each outage costs for one MW of turbines lost."""
+        return self.hours_per_year * self.capacity_factor
+
+    def trips(self, pickup_a: Floats) -> Bools:
+        """Return which relays trip on load in which outage."""
+        return np.asarray(pickup_a < self.holding_pickup_a)
+
+    def cut_off(self, trips: Bools) -> Bools:
+        """Return the relays that trip, or sit behind one that does."""
+        dark = np.pad(trips, ((0, 0), (0, 1)))  # The extra column is GRID, which never trips.
+        while True:
+            spread = dark[:, :-1] | np.take_along_axis(dark, self.upstream, axis=1)
+            if np.array_equal(spread, dark[:, :-1]):
+                return np.asarray(spread)
+            dark[:, :-1] = spread
+
+    def tripped_mw(self, trips: Bools) -> Floats:
+        """Return the power behind tripped relays in each outage, each turbine counted once."""
+        return np.asarray((self.zone_mw * self.cut_off(trips)).sum(axis=1))
+
+    def ens_mwh(self, pickup_a: Floats) -> float:
+        """Return the yearly energy not supplied with these pickups."""
+        return float(self.mwh_per_mw @ (self.isolated_mw + self.tripped_mw(self.trips(pickup_a))))
+
+
+def outages_of(study: Study, states: Sequence[State]) -> Outages:
+    """Tabulate the outage states."""
+    index = {relay.relay: position for position, relay in enumerate(study.relays)}
+    shape = (len(states), len(index))
+    holding, zone_mw, isolated_mw = np.zeros(shape), np.zeros(shape), np.zeros(len(states))
+    upstream = np.full(shape, GRID, dtype=np.intp)
+    for row, state in enumerate(states):
+        for name, load_a in state.relay_load_a.items():
+            holding[row, index[name]] = study.options.load_margin * load_a
+        for name, place in state.topology.relays.items():
+            upstream[row, index[name]] = index.get(place.upstream or "", GRID)
+        for turbine in study.turbines:
+            bus = state.topology.buses.get(turbine.bus)
+            if bus is None:
+                isolated_mw[row] += turbine.rated_mw
+            elif bus.guard is not None:
+                zone_mw[row, index[bus.guard]] += turbine.rated_mw
+    scenarios = [state.scenario for state in states if state.scenario]
+    return Outages(
+        names=tuple(row.scenario for row in scenarios),
+        hours_per_year=np.array([row.hours_per_year for row in scenarios]),
+        capacity_factor=capacity_factor(study),
+        isolated_mw=isolated_mw,
+        holding_pickup_a=holding,
+        upstream=upstream,
+        zone_mw=zone_mw,
+    )

@@ -1,0 +1,84 @@
+"""Solutions as users get them: settings that the plain evaluator has accepted."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from windrelay.engine.errors import NoSolutionError
+from windrelay.engine.problem.diagnose import explain
+from windrelay.engine.problem.evaluate import objective_s, own_times_s, violations
+from windrelay.engine.problem.model import Problem
+from windrelay.engine.problem.settings import SetRelays, Setting
+
+SAME = 1e-9
+"""Objectives or energies closer than this are equal."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution:
+    """Feasible settings for every relay, with what they achieve."""
+
+    settings: tuple[Setting, ...]
+    objective_s: float
+    ens_mwh: float
+    """Energy not supplied in a year, over the studied outages."""
+    slowest_relay: str | None
+    slowest_time_s: float
+    method: str
+    solver: str | None = None
+    """CBC or HiGHS, where one was used."""
+    proven_optimal: bool = False
+    lower_bound_s: float | None = None
+    """No settings have a lower objective; on a front, none that lose as little energy."""
+    evaluations: int | None = None
+    solve_time_s: float = 0.0
+
+    @property
+    def gap(self) -> float | None:
+        """At most how far the objective is above the optimum, as a fraction of the objective."""
+        if self.lower_bound_s is None:
+            return None
+        return max(0.0, 1 - self.lower_bound_s / self.objective_s) if self.objective_s else 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Front:
+    """Undominated solutions, fastest first, so each loses less energy than the one before."""
+
+    solutions: tuple[Solution, ...]
+    method: str
+    complete: bool = False
+    """Whether it is proven that no other trade-off exists."""
+    size: int = 0
+    """How many points the front has; ``solutions`` is an even spread of them if they are many."""
+    solve_time_s: float = 0.0
+
+
+def accept(problem: Problem, settings: Sequence[Setting], method: str) -> Solution:
+    """Judge settings and return them as a solution. Raises ``NoSolutionError`` if they fail."""
+    relays = SetRelays(problem.devices, settings)
+    if broken := violations(problem, relays):
+        raise NoSolutionError(explain(broken, method))
+    own_s = own_times_s(problem, relays)
+    slowest = None if np.isnan(own_s).all() else int(np.nanargmax(own_s))
+    return Solution(
+        settings=relays.settings,
+        objective_s=objective_s(problem, relays),
+        ens_mwh=problem.outages.ens_mwh(relays.pickup_a),
+        slowest_relay=None if slowest is None else problem.devices.names[slowest],
+        slowest_time_s=0.0 if slowest is None else float(own_s[slowest]),
+        method=method,
+    )
+
+
+def undominated(solutions: Iterable[Solution]) -> tuple[Solution, ...]:
+    """Keep the solutions that no other beats on both speed and energy, fastest first."""
+    kept: list[Solution] = []
+    for solution in sorted(solutions, key=lambda s: (s.objective_s, s.ens_mwh)):
+        if kept and solution.ens_mwh > kept[-1].ens_mwh - SAME:
+            continue
+        if kept and solution.objective_s < kept[-1].objective_s + SAME:
+            kept.pop()
+        kept.append(solution)
+    return tuple(kept)

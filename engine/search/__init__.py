@@ -1,0 +1,1 @@
+"""Stage 4: a Problem to solutions and trade-off fronts."""

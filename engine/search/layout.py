@@ -1,0 +1,97 @@
+"""The problem as searches see it: distinct operating points, and only the pairs that can bind.
+
+A *point* is a relay at one current. Costs are weights on points, and a *link* says that one point
+must be slower than another by the CTI.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from windrelay.engine.arrays import Floats, Ints
+from windrelay.engine.problem.model import Pairs, Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Points sorted by relay, and links sorted by backup."""
+
+    relay: Ints
+    current_a: Floats
+    primary_weight: Floats
+    """Each point's weight as a primary; only this part pays the penalty over the time limit."""
+    weight: Floats
+    """Its weight as a primary and as a backup together."""
+    limit_s: Floats
+    """Its hard time limit."""
+    primary_point: Ints
+    backup_point: Ints
+    t_max_s: float
+    penalty: float
+    cti_s: float
+
+    def cost_s(self, time_s: Floats, points: Ints | slice = slice(None)) -> Floats:
+        """Return the cost of each of some points, given their times along the first axis."""
+        cost = self.weight[points, None] * time_s
+        if self.penalty:
+            over_s = np.maximum(time_s - self.t_max_s, 0.0)
+            cost += self.penalty * self.primary_weight[points, None] * over_s
+        return np.asarray(cost)
+
+    def layers(self, relay_count: int) -> tuple[list[Ints], Ints]:
+        """Order the relays from the leaves up; also return those on or above a loop of backups."""
+        primary, backup = self.relay[self.primary_point], self.relay[self.backup_point]
+        waiting = np.ones(relay_count, dtype=bool)
+        layers = []
+        while True:
+            ready = waiting.copy()
+            ready[backup[waiting[primary]]] = False
+            if not ready.any():
+                return layers, np.flatnonzero(waiting)
+            layers.append(np.flatnonzero(ready))
+            waiting &= ~ready
+
+
+def binding_rows(pairs: Pairs) -> Ints:
+    """Return the pairs whose margins imply all the others'.
+
+    Times never rise with current. So for the same two relays, a fault with no more current in the
+    primary and no less in the backup has the tighter margin under any settings.
+    """
+    rows = np.flatnonzero(pairs.backed)
+    keys = (-pairs.backup_a, pairs.primary_a, pairs.primary, pairs.backup)
+    rows = rows[np.lexsort([key[rows] for key in keys])]
+    couple = pairs.backup[rows] * (pairs.primary.max(initial=0) + 1) + pairs.primary[rows]
+    rank = np.unique(pairs.backup_a[rows], return_inverse=True)[1]
+    level = couple * len(rows) + rank  # Rises from one couple to the next, then with the current.
+    return rows[np.diff(np.maximum.accumulate(level), prepend=-1) > 0]
+
+
+def layout_of(problem: Problem) -> Layout:
+    """Reduce a problem to points and links."""
+    pairs, options = problem.pairs, problem.options
+    links = binding_rows(pairs)
+    timed = np.flatnonzero(pairs.weight > 0)
+    backing = np.flatnonzero(pairs.backed & (pairs.state == 0) & (options.backup_weight > 0))
+    as_primary, as_backup = np.concatenate([links, timed]), np.concatenate([links, backing])
+    relay = np.concatenate([pairs.primary[as_primary], pairs.backup[as_backup]])
+    current_a = np.concatenate([pairs.primary_a[as_primary], pairs.backup_a[as_backup]])
+    points, point_of = np.unique(relay + 1j * current_a, return_inverse=True)
+    primary_point, timed_point, backup_point, backing_point = np.split(
+        point_of, np.cumsum([len(links), len(timed), len(links)])
+    )
+    primary_weight = np.bincount(timed_point, pairs.weight[timed], len(points)).astype(float)
+    backup_weight = options.backup_weight * np.bincount(backing_point, minlength=len(points))
+    point_relay = points.real.astype(np.intp)
+    return Layout(
+        relay=point_relay,
+        current_a=points.imag.copy(),
+        primary_weight=primary_weight,
+        weight=primary_weight + backup_weight,
+        limit_s=np.where(primary_weight > 0, problem.devices.hard_limit_s[point_relay], np.inf),
+        primary_point=primary_point,
+        backup_point=backup_point,
+        t_max_s=options.t_max_s or np.inf,
+        penalty=options.penalty if options.t_max_s else 0.0,
+        cti_s=options.cti_s,
+    )

@@ -1,0 +1,62 @@
+"""The LP of DE-LP-DFS, stated in Pyomo and solved by CBC: one block per candidate."""
+
+from typing import Any
+
+import numpy as np
+
+from windrelay.engine.arrays import Floats
+from windrelay.engine.problem.model import Devices
+from windrelay.engine.search.layout import Layout
+from windrelay.engine.search.solvers import Solver, run
+from windrelay.engine.search.tiers import SLACK_S
+
+_SHORTFALL_PRICE = 1e6
+"""Cost of TMS wanted beyond ``tms_max``, so that one infeasible candidate does not void the rest."""
+
+
+def pyomo_tms(layout: Layout, devices: Devices, solver: Solver, unit_s: Floats) -> Floats:
+    """Return the least continuous TMS of every relay in every candidate.
+
+    A backup whose minimum time already gives the margin owes nothing to that link, which no linear
+    constraint can say. Such links join the LP only once a solution shows that they are needed.
+    """
+    primary, backup = layout.relay[layout.primary_point], layout.relay[layout.backup_point]
+    primary_min_s, backup_min_s = devices.min_time_s[primary, None], devices.min_time_s[backup, None]
+    model = _model(devices, unit_s.shape[1])
+    tms = np.repeat(devices.tms_min[:, None], unit_s.shape[1], axis=1)
+    stated = np.zeros((len(primary), unit_s.shape[1]), dtype=bool)
+    while True:
+        primary_s = np.maximum(primary_min_s, tms[primary] * unit_s[layout.primary_point])
+        new = (primary_s + layout.cti_s > backup_min_s + SLACK_S) & ~stated
+        if not new.any():
+            return tms
+        for link, k in np.argwhere(new).tolist():
+            p, b = int(primary[link]), int(backup[link])
+            backup_s = unit_s[layout.backup_point[link], k] * (model.tms[b, k] + model.short[b, k])
+            curve_s = unit_s[layout.primary_point[link], k] * model.tms[p, k]
+            model.margins.add(backup_s >= curve_s + layout.cti_s)
+            if devices.min_time_s[p]:
+                model.margins.add(backup_s >= devices.min_time_s[p] + layout.cti_s)
+        stated |= new
+        if not run(model, solver).optimal:
+            raise RuntimeError(f"{solver.name} did not solve the LP.")
+        values = np.array([variable.value for variable in model.tms.values()]).reshape(tms.shape)
+        tms = np.clip(values, devices.tms_min[:, None], devices.tms_max[:, None])
+
+
+def _model(devices: Devices, size: int) -> Any:
+    """Minimising the sum of TMS gives the optimum of any cost that rises with each of them."""
+    import pyomo.environ as pyo
+
+    relays, candidates = range(len(devices.names)), range(size)
+    model = pyo.ConcreteModel()
+    model.tms = pyo.Var(
+        relays, candidates, bounds=lambda _, r, k: (devices.tms_min[r], devices.tms_max[r])
+    )
+    model.short = pyo.Var(relays, candidates, domain=pyo.NonNegativeReals)
+    model.margins = pyo.ConstraintList()
+    model.cost = pyo.Objective(
+        expr=pyo.quicksum(model.tms.values())
+        + _SHORTFALL_PRICE * pyo.quicksum(model.short.values())
+    )
+    return model

@@ -1,0 +1,117 @@
+"""Score a population: the LP sets TMS, the discrete feasibility search puts it on real steps."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from windrelay.engine.arrays import Floats, Ints
+from windrelay.engine.curves import multiple_for, trip_time_s, unit_time_s
+from windrelay.engine.problem.model import Problem
+from windrelay.engine.search.layout import layout_of
+from windrelay.engine.search.lp_pyomo import pyomo_tms
+from windrelay.engine.search.lp_sweep import MOST_PASSES, sweep_tms
+from windrelay.engine.search.solvers import Solver
+from windrelay.engine.search.space import TAP, Population, Space
+from windrelay.engine.search.tiers import SLACK_S, Tier, TmsSteps, tiers_of
+
+_OVER_LIMIT_PRICE = 1e9
+
+
+class Scorer:
+    """Turns genes into scored candidates. With a ``solver`` the LP goes through Pyomo."""
+
+    def __init__(self, problem: Problem, solver: Solver | None = None) -> None:
+        devices = problem.devices
+        self.space = Space(problem)
+        self.layout = layout = layout_of(problem)
+        self.evaluations = 0
+        self._tiers = tiers_of(layout, devices)
+        self.least_tms: Callable[[Floats], Floats] = (
+            partial(pyomo_tms, layout, devices, solver)
+            if solver
+            else partial(sweep_tms, self._tiers, devices.tms_min)
+        )
+        self._steps = TmsSteps(devices.tms_min[:, None], devices.tms_step[:, None])
+        self._current_a = layout.current_a[:, None]
+        self._saturation = devices.saturation[layout.relay, None]
+        self._min_time_s = devices.min_time_s[layout.relay, None]
+        self._has_hard_limits = bool(np.isfinite(layout.limit_s).any())
+
+    def score(self, genes: Ints) -> Population:
+        """Score candidates. A tap that the DFS raises stays in the returned genes."""
+        genes = genes.copy()
+        constants = self.space.constants(genes)
+        unit_s = self.unit_times_s(genes, constants)
+        tms = self._steps.nearest(self.least_tms(unit_s))
+        for tier in self._tiers:
+            for _ in range(MOST_PASSES if tier.looped else 1):
+                if not self._mend(tier, genes[TAP], constants, unit_s, tms):
+                    break
+        return self.judge(genes, unit_s, tms)
+
+    def unit_times_s(self, genes: Ints, constants: Floats) -> Floats:
+        """Return every point's time at TMS = 1."""
+        relay = self.layout.relay
+        alpha, beta, gamma = constants.take(relay, axis=1)
+        pickup_a = self.space.pickup_a(genes[TAP])[relay]
+        return unit_time_s(self._current_a, pickup_a, alpha, beta, gamma, self._saturation)
+
+    def judge(self, genes: Ints, unit_s: Floats, tms: Floats) -> Population:
+        """Return the cost and worst violation of complete candidates."""
+        layout = self.layout
+        self.evaluations += genes.shape[-1]
+        time_s = trip_time_s(unit_s, tms[layout.relay], self._min_time_s)
+        lead_s = time_s[layout.primary_point] - time_s[layout.backup_point]
+        violation_s = lead_s.max(axis=0, initial=-np.inf) + layout.cti_s
+        if self._has_hard_limits:
+            violation_s = np.maximum(violation_s, (time_s - layout.limit_s[:, None]).max(axis=0))
+        violation_s[violation_s <= SLACK_S] = 0.0
+        return Population(genes, tms, layout.cost_s(time_s).sum(axis=0), violation_s)
+
+    def _mend(self, tier: Tier, tap: Ints, constants: Floats, unit_s: Floats, tms: Floats) -> bool:
+        """Slow each backup that falls short, in place, and say whether any changed.
+
+        It takes the fewest TMS steps or the fewest MC steps, whichever costs less.
+        """
+        needed_s = tier.needed_time_s(unit_s, tms)
+        needed_tms = tier.largest(needed_s / unit_s[tier.backup_point])
+        old_tms, old_tap = tms[tier.relays], tap[tier.relays]
+        short = needed_tms > old_tms * (1 + 1e-12)
+        if not short.any():
+            return False
+        new_tms = TmsSteps(tier.tms_min, tier.tms_step).up(needed_tms)
+        tms_fits = new_tms <= tier.tms_max * (1 + 1e-12)
+        new_tms = np.minimum(new_tms, tier.tms_max)
+
+        multiple = multiple_for(needed_s / tms[tier.backup], *constants.take(tier.backup, axis=1))
+        flat = multiple >= self._saturation[tier.backup_point]
+        needed_a = tier.largest(np.where(flat, 0.0, tier.backup_a / multiple))
+        new_tap = np.maximum(self.space.first_tap_from(needed_a, tier.relays), old_tap)
+        highest_tap = self.space.highest[TAP, tier.relays]
+        tap_fits = new_tap <= highest_tap
+        new_tap = np.minimum(new_tap, highest_tap)
+
+        old_unit_s = unit_s[tier.points]
+        alpha, beta, gamma = constants.take(tier.point_relay, axis=1)
+        pickup_a = self.space.pickup_a(new_tap, tier.relays)[tier.point_member]
+        new_unit_s = unit_time_s(
+            self._current_a[tier.points], pickup_a, alpha, beta, gamma, self._saturation[tier.points]
+        )
+        cheaper = self._cost_s(tier, new_unit_s, old_tms) < self._cost_s(tier, old_unit_s, new_tms)
+        by_tap = short & (~tms_fits | (tap_fits & cheaper))
+        by_tms = short & ~(by_tap & tap_fits)  # Where neither is enough alone, both go to their top.
+        tms[tier.relays] = np.where(by_tms, new_tms, old_tms)
+        tap[tier.relays] = np.where(by_tap, new_tap, old_tap)
+        unit_s[tier.points] = np.where(by_tap[tier.point_member], new_unit_s, old_unit_s)
+        return tier.looped and bool(
+            (tms[tier.relays] > old_tms).any() or (tap[tier.relays] > old_tap).any()
+        )
+
+    def _cost_s(self, tier: Tier, unit_s: Floats, tms: Floats) -> Floats:
+        time_s = trip_time_s(unit_s, tms[tier.point_member], self._min_time_s[tier.points])
+        cost_s = self.layout.cost_s(time_s, tier.points)
+        if self._has_hard_limits:
+            over_s = time_s - self.layout.limit_s[tier.points, None]
+            cost_s += _OVER_LIMIT_PRICE * np.maximum(over_s - SLACK_S, 0.0)
+        return np.asarray(tier.membership @ cost_s)

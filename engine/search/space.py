@@ -1,0 +1,137 @@
+"""The discrete space that population searches move in, and a population within it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from windrelay.engine.arrays import Bools, Floats, Ints
+from windrelay.engine.curves import (
+    CURVE_CODES,
+    CUSTOM,
+    CUSTOM_BETA,
+    CUSTOM_GAMMA,
+    CUSTOM_STEP,
+    STANDARD_CURVES,
+)
+from windrelay.engine.problem.model import Problem
+from windrelay.engine.problem.settings import Setting
+
+TAP, CURVE, BETA, GAMMA = range(4)
+"""The rows of genes: a tap's index, a position among the relay's curves, and β and γ in steps."""
+
+_CONSTANTS = np.array([curve[:3] for curve in STANDARD_CURVES.values()] + [(0, 0, 0)]).T
+_CUSTOM_CODE = CURVE_CODES.index(CUSTOM)
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """Scored candidates. The last axis of every array runs over them."""
+
+    genes: Ints
+    tms: Floats
+    cost_s: Floats
+    violation_s: Floats
+    """The worst missed margin or hard limit; 0 for a feasible candidate."""
+
+    def beats_or_ties(self, other: "Population") -> Bools:
+        """Compare one to one: the smaller violation wins, then the lower cost."""
+        tied = self.violation_s == other.violation_s
+        return np.where(tied, self.cost_s <= other.cost_s, self.violation_s < other.violation_s)
+
+    def updated(self, trial: "Population", where: Bools | None = None) -> "Population":
+        """Return the trial's candidates where they are no worse, or where told, else these."""
+        wins = trial.beats_or_ties(self) if where is None else where
+        return Population(
+            np.where(wins, trial.genes, self.genes),
+            np.where(wins, trial.tms, self.tms),
+            np.where(wins, trial.cost_s, self.cost_s),
+            np.where(wins, trial.violation_s, self.violation_s),
+        )
+
+    def best(self) -> int:
+        """Return the index of the best candidate."""
+        return int(np.lexsort((self.cost_s, self.violation_s))[0])
+
+
+class Space:
+    """The genes that each relay may take, and what they mean."""
+
+    def __init__(self, problem: Problem) -> None:
+        devices = self._devices = problem.devices
+        count = len(devices.names)
+        choices = np.array([len(curves) for curves in devices.curves])
+        self._codes = np.zeros((count, choices.max()), dtype=np.intp)
+        for relay, curves in enumerate(devices.curves):
+            self._codes[relay, : len(curves)] = [CURVE_CODES.index(code) for code in curves]
+        self._relays = np.arange(count)[:, None]
+        self.has_custom = any(CUSTOM in curves for curves in devices.curves)
+        self.has_curve_choice = bool(choices.max() > 1)
+        steps = np.rint(np.array([CUSTOM_BETA, CUSTOM_GAMMA]) / CUSTOM_STEP).astype(np.intp)
+        lowest = np.broadcast_arrays(problem.lowest_tap, 0, *steps[:, 0])
+        highest = np.broadcast_arrays(problem.highest_tap, choices - 1, *steps[:, 1])
+        self.lowest: Ints = np.stack(lowest)[:, :, None]
+        self.highest: Ints = np.stack(highest)[:, :, None]
+        pickups = [devices.pickups_a(relay) for relay in range(count)]
+        self._pickups_a = np.concatenate(pickups)
+        self._first = np.cumsum([0] + [len(taps) for taps in pickups[:-1]])[:, None]
+        # Log pickups, shifted apart by relay, so that one sorted search serves all relays.
+        self._span = float(np.ptp(np.log(self._pickups_a)) + 2)
+        self._range_a = (self._pickups_a.min(), self._pickups_a.max() * 2)
+        self._keys = np.concatenate([np.log(a) + i * self._span for i, a in enumerate(pickups)])
+
+    def random(self, rng: np.random.Generator, size: int) -> Ints:
+        """Draw candidates uniformly."""
+        return rng.integers(self.lowest, self.highest + 1, (*self.lowest.shape[:2], size))
+
+    def pickup_a(self, tap: Ints, relays: Ints | slice = slice(None)) -> Floats:
+        """Return the pickups at these taps."""
+        return self._pickups_a[tap + self._first[relays]]
+
+    def first_tap_from(self, pickup_a: Floats, relays: Ints) -> Ints:
+        """Return the lowest taps with at least these pickups; one past the last if none has."""
+        keys = np.log(np.clip(pickup_a, *self._range_a)) + self._relays[relays] * self._span
+        return np.asarray(np.searchsorted(self._keys, keys) - self._first[relays])
+
+    def constants(self, genes: Ints) -> Floats:
+        """Return α, β and γ of every relay in every candidate."""
+        codes = self._codes[self._relays, genes[CURVE]]
+        constants = _CONSTANTS.take(codes, axis=1)
+        if self.has_custom:
+            np.copyto(constants[1:], genes[BETA:] * CUSTOM_STEP, where=codes == _CUSTOM_CODE)
+        return constants
+
+    def settings(self, population: Population, index: int) -> tuple[Setting, ...]:
+        """Return one candidate's settings."""
+        devices, genes = self._devices, population.genes[:, :, index : index + 1]
+        _, beta, gamma = self.constants(genes)[:, :, 0]
+        return tuple(
+            Setting(
+                relay=name,
+                curve=devices.curves[i][genes[CURVE, i, 0]],
+                tms=tidy_tms(population.tms[i, index], devices.tms_step[i]),
+                mc=float(devices.taps[i][genes[TAP, i, 0]]),
+                beta=round(float(beta[i]), 10),
+                gamma=round(float(gamma[i]), 10),
+            )
+            for i, name in enumerate(devices.names)
+        )
+
+    def genes_of(self, settings: Sequence[Setting]) -> Ints:
+        """Return the candidate nearest to some settings, as a population of one."""
+        devices = self._devices
+        genes = [
+            (
+                np.abs(devices.taps[i] - setting.mc).argmin(),
+                devices.curves[i].index(setting.curve),
+                round(setting.beta / CUSTOM_STEP),
+                round(setting.gamma / CUSTOM_STEP),
+            )
+            for i, setting in enumerate(settings)
+        ]
+        return np.asarray(np.clip(np.array(genes).T[:, :, None], self.lowest, self.highest))
+
+
+def tidy_tms(tms: float, step: float) -> float:
+    """Drop the floating-point dust from a stepped TMS."""
+    return round(float(tms), 10) if step else float(tms)

@@ -1,0 +1,1 @@
+"""Stage 1: study files to a validated Study."""

@@ -1,0 +1,197 @@
+"""Read the text of one cell as people write it, or say why it cannot be read."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+
+from windrelay.engine.curves import CURVE_CODES
+from windrelay.engine.errors import did_you_mean
+from windrelay.engine.study.schema import Kind
+
+NUMERIC_KINDS = (Kind.WHOLE, Kind.NUMBER, Kind.NUMBERS, Kind.PERCENT, Kind.FRACTION, Kind.CT_RATIO)
+
+_YES = {"yes", "y", "true", "sim", "s", "verdadeiro", "1", "1.0"}
+_NO = {"no", "n", "false", "nao", "falso", "0", "0.0"}
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december",
+    "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
+)
+_MONTHS = {
+    name[:length]: number
+    for names in _MONTH_NAMES
+    for number, name in enumerate(names.split(), 1)
+    for length in (3, 4, None)
+}
+_PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_ONE_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,' ])\d{3}((?P=mark)\d{3})*(?P<rest>[.,]\d+)?")
+
+
+class CellError(ValueError):
+    """A cell cannot be read; the message says how to write it."""
+
+
+@dataclass(frozen=True)
+class ExactNumber:
+    """A number that a program stored, so that its decimal mark is not in doubt."""
+
+    value: float
+
+    def __str__(self) -> str:
+        return repr(float(self.value)).removesuffix(".0")
+
+
+Cell = str | ExactNumber
+
+
+def clean(text: str) -> str:
+    """Compose accents, and drop the blanks and invisible marks that editors leave."""
+    text = re.sub("[\ufeff\u200b-\u200f]", "", unicodedata.normalize("NFC", text))
+    return " ".join(text.split())
+
+
+def fold(text: str) -> str:
+    """Reduce a heading or code to lower case without accents, joined by underscores."""
+    plain = unicodedata.normalize("NFKD", clean(text)).casefold()
+    return re.sub(r"[\s_-]+", "_", "".join(c for c in plain if not unicodedata.combining(c)))
+
+
+def decimal_marks(cells: Iterable[Cell]) -> set[str]:
+    """Return the decimal marks that these numeric cells use beyond doubt."""
+    marks = set()
+    for cell in cells:
+        for token in re.split(r"[\s/:;%]+", cell) if isinstance(cell, str) else ():
+            grouped = _GROUPED.fullmatch(token)
+            if grouped and grouped["rest"]:
+                marks.add(grouped["rest"][0])
+            elif not grouped and (found := re.fullmatch(r"[+-]?\d*([.,])\d+([eE].+)?", token)):
+                marks.add(found[1])
+    return marks
+
+
+def read_number(text: str, marks: Collection[str]) -> float:
+    """Read a number. ``marks`` holds the decimal marks that its table is known to use."""
+    text = text.replace("\u2212", "-").replace("\u2019", "'")
+    if _ONE_GROUP.fullmatch(text):
+        mark = text[-4]
+        if len(marks) != 1:
+            whole, part = text.split(mark)
+            raise CellError(
+                f"the {mark!r} could mark decimals or thousands, and the table does not show "
+                f"which. Write {whole}{part} or {whole}{mark}{part}0."
+            )
+        text = text if mark in marks else text.replace(mark, "")
+    elif (grouped := _GROUPED.fullmatch(text)) and not (grouped["rest"] or "").startswith(
+        grouped["mark"]
+    ):
+        text = text.replace(grouped["mark"], "")
+    text = text.replace(",", ".")
+    if not _PLAIN_NUMBER.fullmatch(text):
+        raise CellError("this is not a number. Write digits only, without a unit.")
+    return float(text)
+
+
+def read_name(text: str) -> str:
+    """Read a name. A spreadsheet's 2.0 is the name 2."""
+    return text.split(".")[0] if re.fullmatch(r"\d+\.0", text) else text
+
+
+def read_month(text: str) -> str:
+    """Read a month as ``2020-09``, or as ``9`` where it has no year."""
+    date = re.sub(r"[ T]\d{1,2}:\d\d.*", "", text)
+    parts = [part for part in re.split(r"[\W_]+", fold(read_name(date))) if part not in ("", "de")]
+    years = [part for part in parts if re.fullmatch(r"(19|20|21)\d\d", part)]
+    named = [_MONTHS[part] for part in parts if part in _MONTHS]
+    numbers = [int(part) for part in parts if re.fullmatch(r"\d{1,2}", part, re.ASCII)]
+    months: set[int] = set()
+    if len(years) <= 1 and len(years) + len(named) + len(numbers) == len(parts):
+        if len(named) == 1 and len(numbers) <= len(years):
+            months = {named[0]}
+        elif not named and len(numbers) == 1:
+            months = {numbers[0]}
+        elif not named and len(numbers) == 2 and years:
+            months = {numbers[0]} if parts[0] in years else set(numbers)
+    months &= set(range(1, 13))
+    if len(months) > 1:
+        raise CellError("either the day or the month could come first. Write it as 2020-09.")
+    if not months:
+        raise CellError("this is not a month. Write it as 2020-09, 9 or September.")
+    return f"{years[0]}-{months.pop():02d}" if years else str(months.pop())
+
+
+def split_names(text: str, known: Collection[str]) -> tuple[str, ...]:
+    """Split a list of names at its spaces, keeping whole the known names that contain spaces."""
+    names: list[str] = []
+    for quoted, run in re.findall(r'"([^"]*)"|([^"]+)', text):
+        names += [quoted] if quoted else _split_run(run.split(), known)
+    return tuple(dict.fromkeys(names))
+
+
+def _split_run(words: list[str], known: Collection[str]) -> list[str]:
+    longest = max((name.count(" ") + 1 for name in known), default=1)
+    # readings[i] holds up to two ways to read words[:i], of those with the fewest unknown names.
+    readings: list[list[tuple[int, list[str]]]] = [[(0, [])]]
+    for end in range(1, len(words) + 1):
+        found = []
+        for start in range(max(0, end - longest), end):
+            name = " ".join(words[start:end])
+            name = name if name in known else read_name(name.rstrip(",;"))
+            if name in known or end - start == 1:
+                found += [(n + (name not in known), [*head, name]) for n, head in readings[start]]
+        fewest = min(unknown for unknown, _ in found)
+        readings.append([reading for reading in found if reading[0] == fewest][:2])
+    if len(readings[-1]) > 1 and readings[-1][0][0] == 0:
+        first, second = (names for _, names in readings[-1])
+        raise CellError(f"this could be {first} or {second}. Put each name in double quotes.")
+    return readings[-1][0][1]
+
+
+def _read_curve(text: str) -> str:
+    by_folded = {fold(code): code for code in CURVE_CODES}
+    if fold(text) not in by_folded:
+        raise CellError(
+            f"there is no curve {text!r}.{did_you_mean(text, CURVE_CODES)} "
+            f"The curves are {' '.join(CURVE_CODES)}."
+        )
+    return by_folded[fold(text)]
+
+
+def _read_yes_no(text: str) -> bool:
+    if fold(text) not in _YES | _NO:
+        raise CellError("write yes or no.")
+    return fold(text) in _YES
+
+
+def read_cell(cell: Cell, kind: Kind, marks: Collection[str], known: Collection[str] = ()) -> object:
+    """Read a cell that is not empty. ``known`` holds the names that a list of names may use."""
+    text = str(cell)
+    marks = "." if isinstance(cell, ExactNumber) else marks
+    match kind:
+        case Kind.TEXT:
+            return read_name(text)
+        case Kind.NAMES:
+            return split_names(text, known)
+        case Kind.WHOLE | Kind.NUMBER:
+            return read_number(text, marks)
+        case Kind.NUMBERS:
+            return tuple(read_number(part, marks) for part in re.split(r"[,;]?\s+|;", text) if part)
+        case Kind.PERCENT:
+            return read_number(text.removesuffix("%").strip(), marks)
+        case Kind.FRACTION:
+            number = read_number(text.removesuffix("%").strip(), marks)
+            return round(number / 100, 14) if text.endswith("%") else number
+        case Kind.CT_RATIO:
+            primary, *secondary = re.split(r"\s*[/:]\s*", text, maxsplit=1)
+            if secondary and read_number(secondary[0], marks) not in (1, 5):
+                raise CellError("write the CT's primary amperes, as 400, 400/1 or 2000:5.")
+            return read_number(primary, marks)
+        case Kind.YES_NO:
+            return _read_yes_no(text)
+        case Kind.CURVE:
+            return _read_curve(text)
+        case Kind.CURVES:
+            codes = re.split(r"[\s,;]+", re.sub(r"(?i)\bieee\s+", "IEEE-", text))
+            return tuple(dict.fromkeys(_read_curve(code) for code in codes if code))
+        case Kind.MONTH:
+            return read_month(text)

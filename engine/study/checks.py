@@ -1,0 +1,237 @@
+"""Checks across rows and tables: duplicates, references and ranges."""
+
+from collections.abc import Collection, Hashable, Iterable
+
+from windrelay.engine.curves import CUSTOM, STANDARD_CURVES
+from windrelay.engine.errors import InputIssue, did_you_mean
+from windrelay.engine.study import limits
+from windrelay.engine.study.cells import read_name
+from windrelay.engine.study.model import Study, step_count
+from windrelay.engine.study.network_checks import check_connections
+from windrelay.engine.study.schema import TABLES, Fault, Relay, columns_of
+from windrelay.engine.study.tables import Log
+from windrelay.engine.study.wind import month_of
+
+_NETWORK_TABLES = ("grids", "transformers", "sections")
+
+
+def check_study(study: Study, log: Log) -> None:
+    """Log everything that is wrong between the study's rows."""
+    _check_presence(study, log)
+    _check_duplicates(study, log)
+    for index, relay in enumerate(study.relays):
+        _check_relay(study, relay, index, log)
+    _check_faults(study, log)
+    _check_settings(study, log)
+    before = len(log.errors)
+    if study.has_network:
+        _check_references(study, log)
+    _check_wind(study, log)
+    _check_options(study, log)
+    sound = not any(table in log.refused for table in (*_NETWORK_TABLES, "relays"))
+    if study.grids and sound and not any(e.table in TABLES for e in log.errors[before:]):
+        check_connections(study, log)
+
+
+def _check_presence(study: Study, log: Log) -> None:
+    def require(table: str, why: str) -> None:
+        if not getattr(study, table) and table not in log.refused:
+            log.errors.append(InputIssue(f"this table is missing or empty. {why}", table))
+
+    require("relays", "Every study needs it.")
+    if study.has_network or study.scenarios:
+        require("grids", "A network, and so any outage, needs a connection to the grid.")
+    elif not any(table in log.refused for table in _NETWORK_TABLES):
+        require("faults", "Give either it or a network (grids, sections, cables, turbines).")
+    for table, most in (("relays", limits.RELAYS), ("scenarios", limits.SCENARIOS)):
+        if len(getattr(study, table)) > most:
+            log.errors.append(InputIssue(f"a study may have at most {most:,} {table}.", table))
+
+
+def _unique(keys: Iterable[Hashable], table: str, column: str, what: str, log: Log) -> None:
+    first: dict[Hashable, int] = {}
+    for index, key in enumerate(keys):
+        if key is not None and first.setdefault(key, index) != index:
+            earlier = log.issue("", table, first[key], column).row
+            value = key[0] if isinstance(key, tuple) else key
+            log.error(f"row {earlier} has the same {what}. Keep one.", table, index, column, value)
+
+
+def _check_duplicates(study: Study, log: Log) -> None:
+    for table, model in TABLES.items():
+        if model is not Fault:
+            key = next(iter(columns_of(model)))
+            _unique((getattr(row, key) for row in getattr(study, table)), table, key, key, log)
+    pairs = ((row.fault, row.primary, row.backup) for row in study.faults)
+    _unique(pairs, "faults", "fault", "fault, primary and backup", log)
+    places = ((row.branch, row.bus) if row.branch else None for row in study.relays)
+    _unique(places, "relays", "branch", "branch and bus", log)
+    transformers = {row.transformer for row in study.transformers}
+    for index, row in enumerate(study.sections):
+        if row.section in transformers:
+            message = "a transformer has this name too. Rename one."
+            log.error(message, "sections", index, "section", row.section)
+
+
+def _names(study: Study, log: Log, table: str, *columns: str) -> set[str] | None:
+    """Return the names in some columns, refused rows included; None if they cannot be known."""
+    if log.refused.get(table) == []:
+        return None
+    names = {getattr(row, column) for row in getattr(study, table) for column in columns}
+    refused = log.refused.get(table, [])
+    return names | {read_name(str(row.get(c, ""))) for row in refused for c in columns}
+
+
+def _union(*sets: set[str] | None) -> set[str] | None:
+    return None if None in sets else {name for names in sets for name in names or ()}
+
+
+def _refer(
+    name: str | None, known: Collection[str] | None, what: str, at: tuple[str, int, str], log: Log
+) -> None:
+    if name is not None and known is not None and name not in known:
+        hint = did_you_mean(name, known) if len(log.errors) < 200 else ""
+        log.error(f"there is no such {what}.{hint or ' Add it or mend the name.'}", *at, name)
+
+
+def _check_relay(study: Study, relay: Relay, index: int, log: Log) -> None:
+    def error(message: str, column: str) -> None:
+        value = getattr(relay, column)
+        shown = " ".join(map(str, value)) if isinstance(value, tuple) else value
+        log.error(message, "relays", index, column, shown)
+
+    def check_range(name: str, low: float, high: float, step: float | None, most: int) -> None:
+        if low > high:
+            error(f"it is below {name}_min, {low:g}. Swap or mend them.", f"{name}_max")
+        elif step and step_count(low, high, step) > most:
+            error(f"this gives more than {most:,} steps. Use the device's step.", f"{name}_step")
+
+    ranged = ("mc_min", "mc_max", "mc_step")
+    if relay.mc_values:
+        if any(getattr(relay, name) for name in ranged):
+            error("give either mc_values or mc_min, mc_max and mc_step, not both.", "mc_values")
+        elif len(relay.mc_values) > limits.MC_STEPS:
+            error(f"a relay may have at most {limits.MC_STEPS:,} taps.", "mc_values")
+    elif relay.mc_min and relay.mc_max and relay.mc_step:
+        check_range("mc", relay.mc_min, relay.mc_max, relay.mc_step, limits.MC_STEPS)
+    else:
+        missing = next(name for name in ranged if not getattr(relay, name))
+        error("this is empty. Give mc_min, mc_max and mc_step, or list mc_values.", missing)
+    check_range("tms", relay.tms_min, relay.tms_max, relay.tms_step, limits.TMS_STEPS)
+    if not study.curves_of(relay):
+        allowed = " ".join(study.options.curves)
+        error(f"none of these is among the study's curves, {allowed}. Allow one.", "curves")
+    for column in ("branch", "bus"):
+        if study.has_network and getattr(relay, column) is None:
+            error("this is empty. With a network, each relay needs its branch and bus.", column)
+
+
+def _check_faults(study: Study, log: Log) -> None:
+    relays = _names(study, log, "relays", "relay") or None
+    first: dict[tuple[str, str], Fault] = {}
+    for index, row in enumerate(study.faults):
+        _refer(row.primary, relays, "relay", ("faults", index, "primary"), log)
+        _refer(row.backup, relays, "relay", ("faults", index, "backup"), log)
+        if row.backup == row.primary:
+            log.error("a relay cannot back itself up.", "faults", index, "backup", row.backup)
+        if (row.backup is None) != (row.backup_current_a is None):
+            column = "backup" if row.backup is None else "backup_current_a"
+            log.error("give both the backup and its current, or neither.", "faults", index, column)
+        twin = first.setdefault((row.fault, row.primary), row)
+        for name in ("primary_current_a", "impedance_ohm", "counted_weight"):
+            if getattr(row, name) != getattr(twin, name):
+                message = (
+                    f"an earlier row gives {getattr(twin, name):g} for this fault and primary. "
+                    "Make them agree, or name the faults apart."
+                )
+                column = name.removeprefix("counted_")
+                log.error(message, "faults", index, column, getattr(row, name))
+
+
+def _check_settings(study: Study, log: Log) -> None:
+    relays = _names(study, log, "relays", "relay") or None
+    for index, row in enumerate(study.settings):
+        _refer(row.relay, relays, "relay", ("settings", index, "relay"), log)
+        for column in ("beta", "gamma"):
+            value = getattr(row, column)
+            if row.curve == CUSTOM:
+                if value is None:
+                    log.error("a custom curve needs this. Fill it in.", "settings", index, column)
+            elif value not in (None, fixed := getattr(STANDARD_CURVES[row.curve], column)):
+                message = f"{row.curve} has {fixed:g}. Leave this empty, or name the curve custom."
+                log.error(message, "settings", index, column, value)
+
+
+def _check_references(study: Study, log: Log) -> None:
+    sections = _names(study, log, "sections", "section")
+    branches = _union(sections, _names(study, log, "transformers", "transformer"))
+    switches = _union(branches, _names(study, log, "relays", "relay"))
+    buses = _union(
+        _names(study, log, "grids", "bus"),
+        _names(study, log, "transformers", "hv_bus", "lv_bus"),
+        _names(study, log, "sections", "from_bus", "to_bus"),
+    )
+    cables = _names(study, log, "cables", "cable")
+    for index, cable in enumerate(study.cables):
+        if cable.r_ohm_per_km == cable.x_ohm_per_km == 0:
+            log.error("a cable needs some impedance.", "cables", index, "x_ohm_per_km", 0)
+    for index, section in enumerate(study.sections):
+        _refer(section.cable, cables, "cable", ("sections", index, "cable"), log)
+    for index, turbine in enumerate(study.turbines):
+        _refer(turbine.bus, buses, "bus", ("turbines", index, "bus"), log)
+    for index, relay in enumerate(study.relays):
+        _refer(relay.branch, branches, "section or transformer", ("relays", index, "branch"), log)
+        ends = study.branch_ends.get(relay.branch or "")
+        if ends and relay.bus and relay.bus not in ends:
+            message = f"this is not an end of {relay.branch}. Write {ends[0]} or {ends[1]}."
+            log.error(message, "relays", index, "bus", relay.bus)
+    in_service = {row.section for row in study.sections if not row.normally_open}
+    two_meanings = {r.relay for r in study.relays if r.relay != r.branch} & set(study.branch_ends)
+    for index, scenario in enumerate(study.scenarios):
+        for name in scenario.open:
+            _refer(name, switches, "relay or section", ("scenarios", index, "open"), log)
+            if name in two_meanings:
+                message = "a relay and a different branch share this name. Rename one."
+                log.error(message, "scenarios", index, "open", name)
+        for name in scenario.close:
+            _refer(name, sections, "tie", ("scenarios", index, "close"), log)
+            if name in in_service:
+                message = "this section is already closed. Name a normally open one."
+                log.error(message, "scenarios", index, "close", name)
+            elif name in study.open_branches(scenario) and name in study.branch_ends:
+                message = "this outage both opens and closes it. Keep one."
+                log.error(message, "scenarios", index, "close", name)
+
+
+def _check_wind(study: Study, log: Log) -> None:
+    if "capacity_factors" in log.refused:
+        return
+    rows = study.capacity_factors
+    missing = sorted(set(range(1, 13)) - {month_of(row) for row in rows})
+    message = None
+    if rows and missing:
+        message = f"months {', '.join(map(str, missing))} have no value. Give all twelve."
+    elif len({"-" in row.month for row in rows}) > 1:
+        message = "some months have a year and some do not. Write them all one way."
+    elif study.scenarios and not rows and study.options.capacity_factor is None:
+        message = "outages need the wind. Add this table, or the study key capacity_factor."
+    if message:
+        log.errors.append(InputIssue(message, "capacity_factors"))
+
+
+def _check_options(study: Study, log: Log) -> None:
+    def error(message: str, key: str, value: str | None = None) -> None:
+        log.errors.append(InputIssue(message, "study", None, key, value))
+
+    for group in study.options.scenario_groups or ():
+        if group not in study.groups and "scenarios" not in log.refused:
+            listed = ", ".join(study.groups) or "none"
+            error(f"no outage is in this group. The groups are: {listed}.", "scenario_groups", group)
+    given = sorted({row.impedance_ohm for row in study.faults})
+    for ohm in study.options.fault_impedances_ohm or ():
+        if given and ohm not in given and "faults" not in log.refused:
+            listed = " ".join(f"{value:g}" for value in given)
+            message = f"the faults table has no such fault. It has: {listed}."
+            error(message, "fault_impedances_ohm", f"{ohm:g}")
+    if study.has_network and len(study.impedances_ohm) > limits.FAULT_IMPEDANCES:
+        error(f"study at most {limits.FAULT_IMPEDANCES} resistances.", "fault_impedances_ohm")

@@ -1,0 +1,126 @@
+"""The Study: everything that a user supplies, validated and frozen."""
+
+import hashlib
+from functools import cached_property
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field
+
+from windrelay.engine.arrays import Floats
+from windrelay.engine.curves import CUSTOM, WITHIN_CUSTOM
+from windrelay.engine.errors import InputIssue
+from windrelay.engine.study.schema import (
+    Cable,
+    CapacityFactor,
+    Fault,
+    Grid,
+    Options,
+    Relay,
+    Scenario,
+    Section,
+    StoredSetting,
+    Transformer,
+    Turbine,
+)
+
+
+class Study(BaseModel):
+    """A farm, its relays and the options of its study. Get one from ``load_study``."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    options: Options = Options()
+    relays: tuple[Relay, ...] = ()
+    faults: tuple[Fault, ...] = ()
+    grids: tuple[Grid, ...] = ()
+    transformers: tuple[Transformer, ...] = ()
+    cables: tuple[Cable, ...] = ()
+    sections: tuple[Section, ...] = ()
+    turbines: tuple[Turbine, ...] = ()
+    scenarios: tuple[Scenario, ...] = ()
+    capacity_factors: tuple[CapacityFactor, ...] = ()
+    settings: tuple[StoredSetting, ...] = ()
+    warnings: tuple[InputIssue, ...] = Field((), exclude=True)
+
+    def replace(self, **changes: object) -> "Study":
+        """Return a copy with some tables replaced. It is not checked again."""
+        fields = {name: getattr(self, name) for name in Study.model_fields}
+        return Study.model_construct(**{**fields, **changes})
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A SHA-256 of the content, the same however the files were laid out."""
+        return hashlib.sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()
+
+    @property
+    def has_network(self) -> bool:
+        """Whether currents can be computed, rather than only read from ``faults``."""
+        return bool(self.grids or self.sections or self.transformers or self.turbines)
+
+    @cached_property
+    def branch_ends(self) -> dict[str, tuple[str, str]]:
+        """The two buses of every transformer and section."""
+        ends = {row.transformer: (row.hv_bus, row.lv_bus) for row in self.transformers}
+        return ends | {row.section: (row.from_bus, row.to_bus) for row in self.sections}
+
+    @property
+    def groups(self) -> tuple[str, ...]:
+        """Every group of outages, studied or not."""
+        return tuple(dict.fromkeys(row.group for row in self.scenarios))
+
+    @property
+    def studied_scenarios(self) -> tuple[Scenario, ...]:
+        """The outages in the chosen groups."""
+        groups = self.options.scenario_groups
+        return tuple(row for row in self.scenarios if groups is None or row.group in groups)
+
+    @property
+    def impedances_ohm(self) -> tuple[float, ...]:
+        """The fault resistances studied."""
+        listed = self.options.fault_impedances_ohm or [row.impedance_ohm for row in self.faults]
+        return tuple(sorted(set(listed))) or (0.0,)
+
+    def open_branches(self, scenario: Scenario | None) -> frozenset[str]:
+        """Return the branches that carry no current in an outage, or normally."""
+        ties = {row.section for row in self.sections if row.normally_open}
+        if scenario is None:
+            return frozenset(ties)
+        branch_of = {row.relay: row.branch for row in self.relays}
+        opened = {branch_of.get(name) or name for name in scenario.open}
+        return frozenset(ties - set(scenario.close) | opened)
+
+    def curves_of(self, relay: Relay) -> tuple[str, ...]:
+        """Return the curves that both the study and the relay allow."""
+        if relay.curves is None:
+            return self.options.curves
+
+        def allows(curves: tuple[str, ...], code: str) -> bool:
+            return code in curves or (CUSTOM in curves and code in WITHIN_CUSTOM)
+
+        return tuple(
+            code
+            for code in dict.fromkeys(self.options.curves + relay.curves)
+            if allows(self.options.curves, code) and allows(relay.curves, code)
+        )
+
+
+def step_count(lowest: float, highest: float, step: float) -> int:
+    """Count the values from ``lowest`` to at most ``highest`` in steps of ``step``."""
+    return int((highest - lowest) / step + 1e-9) + 1
+
+
+def mc_taps(relay: Relay) -> Floats:
+    """Return every MC that the device accepts, rising."""
+    if relay.mc_values:
+        return np.unique(relay.mc_values)
+    assert relay.mc_min and relay.mc_max and relay.mc_step
+    count = step_count(relay.mc_min, relay.mc_max, relay.mc_step)
+    return np.round(relay.mc_min + relay.mc_step * np.arange(count), 10)
+
+
+def highest_tms(relay: Relay) -> float:
+    """Return the highest TMS that lies on the device's steps."""
+    if relay.tms_step is None:
+        return relay.tms_max
+    steps = step_count(relay.tms_min, relay.tms_max, relay.tms_step) - 1
+    return round(relay.tms_min + relay.tms_step * steps, 10)

@@ -1,0 +1,74 @@
+"""Read the study's keys, from its ``study`` table and from overrides."""
+
+from collections.abc import Collection, Mapping
+
+from windrelay.engine.errors import InputIssue, StudyError, did_you_mean
+from windrelay.engine.study.cells import Cell, clean, fold
+from windrelay.engine.study.schema import FORMAT, Options, columns_of
+from windrelay.engine.study.sheets import Sheet
+from windrelay.engine.study.tables import Log, marks_of, read_records, read_row
+
+HEADINGS = ("key", "value")
+_WORDS_FOR_DEFAULT = {"t_max_s": "none", "scenario_groups": "all", "fault_impedances_ohm": "all"}
+
+
+def read_options(sheet: Sheet, name: str, groups: Collection[str], log: Log) -> Options:
+    """Read the ``study`` table. ``name`` is used where it gives none."""
+    record: dict[str, Cell] = {}
+    rows: dict[str, int] = {}
+    for number, cells in read_records("study", sheet, HEADINGS, HEADINGS, log):
+        key = fold(str(cells.get("key", "")))
+        if key in rows:
+            message = f"this key is also in row {rows[key]}. Keep one."
+            log.errors.append(InputIssue(message, "study", number, key))
+        rows[key] = number
+        record[key] = cells.get("value", "")
+    _refuse_newer_format(record.get("format", ""))
+    marks = marks_of(Options, [record], sheet.usual_mark)
+    return _apply(Options(name=name[:200] or "study"), record, marks, groups, rows, log)
+
+
+def override(
+    options: Options, changes: Mapping[str, object], groups: Collection[str], log: Log
+) -> Options:
+    """Apply changes given as text or as values. None or empty text restores a key's default."""
+    record = {
+        fold(key): clean(value) if isinstance(value, str) else value
+        for key, value in changes.items()
+    }
+    _refuse_newer_format(record.get("format", ""))
+    texts: dict[str, Cell] = {key: value for key, value in record.items() if isinstance(value, str)}
+    return _apply(options, record, marks_of(Options, [texts], "."), groups, {}, log)
+
+
+def _apply(
+    options: Options,
+    record: Mapping[str, object],
+    marks: Collection[str],
+    groups: Collection[str],
+    rows: Mapping[str, int],
+    log: Log,
+) -> Options:
+    keys = columns_of(Options)
+    for key, value in record.items():
+        if key not in keys:
+            message = f"there is no such key.{did_you_mean(key, keys)}"
+            log.errors.append(InputIssue(message, "study", rows.get(key), "key", key))
+            continue
+        word = _WORDS_FOR_DEFAULT.get(key, "")
+        unset = value is None or (fold(str(value)) in ("", word) and str(value) not in groups)
+        if unset and key == "name":
+            continue
+        read = read_row(Options, {} if unset else {key: value}, marks, groups)
+        if isinstance(read, dict):
+            log.errors.append(InputIssue(read[key], "study", rows.get(key), key, str(value)))
+        else:
+            options = options.model_copy(update={key: getattr(read, key)})
+    return options
+
+
+def _refuse_newer_format(value: object) -> None:
+    whole = str(value).split(".")[0]
+    if whole.isdecimal() and len(whole) < 10 and int(whole) > FORMAT:
+        message = f"this windrelay reads format {FORMAT}. Upgrade windrelay to open the study."
+        raise StudyError([InputIssue(message, "study", None, "format", str(value))])
