@@ -53,10 +53,18 @@ def alpha_of(curve: str) -> float:
 def unit_time_s(
     current_a: Real, pickup_a: Real, alpha: Real, beta: Real, gamma: Real, saturation: Real = np.inf
 ) -> Floats:
-    """Return the curve's time at TMS = 1, infinite where the relay never trips."""
-    multiple = np.clip(current_a / pickup_a, 1.0, saturation)
+    """Return the curve's time at TMS = 1, infinite where the relay never trips.
+
+    The result has the shape of ``current_a / pickup_a``; the other arguments broadcast to it.
+    """
+    time_s = np.asarray(np.divide(current_a, pickup_a))  # M; in place from here, for speed.
+    time_s.clip(1.0, saturation, out=time_s)
+    time_s **= gamma
+    time_s -= 1.0
     with np.errstate(divide="ignore"):
-        return np.asarray(alpha + beta / (multiple**gamma - 1.0))
+        np.divide(beta, time_s, out=time_s)
+    time_s += alpha
+    return time_s
 
 
 def trip_time_s(unit_s: Real, tms: Real, min_time_s: Real) -> Floats:

@@ -96,7 +96,9 @@ class GridModel:
         )
 
     def _add_branches(self, topology: Topology, splits: Mapping[str, float]) -> None:
-        per_km = {row.cable: complex(row.r_ohm_per_km, row.x_ohm_per_km) for row in self._study.cables}
+        per_km = {
+            row.cable: complex(row.r_ohm_per_km, row.x_ohm_per_km) for row in self._study.cables
+        }
         ohms = {row.section: row.length_km * per_km[row.cable] for row in self._study.sections}
         live = set()
         for name, bus in topology.buses.items():

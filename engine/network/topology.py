@@ -59,7 +59,9 @@ class Topology:
         return next((name for name in path if not self.relays[name].faces_grid), None)
 
 
-def trace(study: Study, scenario: Scenario | None = None, normal: Topology | None = None) -> Topology:
+def trace(
+    study: Study, scenario: Scenario | None = None, normal: Topology | None = None
+) -> Topology:
     """Walk out from the grid. ``normal`` fixes which way each directional relay faces."""
     if scenario is not None and normal is None:
         normal = trace(study)

@@ -105,7 +105,9 @@ def _off_device(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
             )
         for what, allowed in wrong.items():
             message = f"{relay.relay} does not accept {what}."
-            yield Finding("range", "error", relay.relay, None, message, f"Use {allowed}.", None, 1.0)
+            yield Finding(
+                "range", "error", relay.relay, None, message, f"Use {allowed}.", None, 1.0
+            )
 
 
 def _normal_load_trips(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
@@ -134,7 +136,9 @@ def missed_faults(problem: Problem, pairs: Pairs, relays: SetRelays) -> Iterator
         limit_a = np.where(pairs.impedance_ohm[rows] == 0, margin, 1.0) * current_a
         for k in np.flatnonzero(blind | (pickup_a > limit_a * (1 + 1e-9))):
             name, state = problem.devices.names[indices[k]], problem.states[pairs.state[rows[k]]]
-            verdict = "so it never trips" if blind[k] else f"which allows at most {limit_a[k]:,.0f} A"
+            verdict = (
+                "so it never trips" if blind[k] else f"which allows at most {limit_a[k]:,.0f} A"
+            )
             yield Finding(
                 "no_pickup" if blind[k] else "sensitivity",
                 "error",
@@ -152,7 +156,9 @@ def short_margins(problem: Problem, pairs: Pairs, relays: SetRelays) -> Iterator
     """Yield each pair whose backup is not slower than its primary by the CTI."""
     names, cti_s = problem.devices.names, problem.options.cti_s
     primary_s, backup_s = relays.pair_times_s(pairs)
-    short = pairs.backed & np.isfinite(primary_s) & (backup_s < primary_s + cti_s - TIME_TOLERANCE_S)
+    short = (
+        pairs.backed & np.isfinite(primary_s) & (backup_s < primary_s + cti_s - TIME_TOLERANCE_S)
+    )
     for row in np.flatnonzero(short):
         primary, backup = names[pairs.primary[row]], names[pairs.backup[row]]
         state, margin_s = problem.states[pairs.state[row]], backup_s[row] - primary_s[row]

@@ -128,6 +128,16 @@ class Problem:
         """The study's keys."""
         return self.study.options
 
+    @property
+    def lowest_pickup_a(self) -> Floats:
+        """Each relay's lowest allowed pickup."""
+        return np.array([self.devices.pickups_a(r)[tap] for r, tap in enumerate(self.lowest_tap)])
+
+    @property
+    def highest_pickup_a(self) -> Floats:
+        """Each relay's highest allowed pickup."""
+        return np.array([self.devices.pickups_a(r)[tap] for r, tap in enumerate(self.highest_tap)])
+
     def with_lowest_taps(self, lowest_tap: Ints) -> "Problem":
         """Return the same problem with some pickups held higher."""
         return replace(self, lowest_tap=lowest_tap)

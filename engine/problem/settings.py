@@ -42,4 +42,6 @@ class SetRelays:
 
     def pair_times_s(self, pairs: Pairs) -> tuple[Floats, Floats]:
         """Return each row's primary and backup time; the latter is NaN without a backup."""
-        return self.time_s(pairs.primary, pairs.primary_a), self.time_s(pairs.backup, pairs.backup_a)
+        return self.time_s(pairs.primary, pairs.primary_a), self.time_s(
+            pairs.backup, pairs.backup_a
+        )

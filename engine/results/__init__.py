@@ -1,1 +1,1 @@
-"""Stage 5: solutions to the tables, advice and cache that people use."""
+"""Stage 7: solutions to the tables, advice and cache that people use."""

@@ -1,1 +1,1 @@
-"""Stage 4: a Problem to solutions and trade-off fronts."""
+"""Stage 4: heuristic search, and the arrays and solvers that every method uses."""

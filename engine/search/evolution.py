@@ -35,17 +35,17 @@ def evolve(
     population = scorer.score(first_genes(space, rng, start))
     record, generation, idle = (np.inf, np.inf), 0, 0
     while idle < PATIENCE:
-        genes = population.genes.copy()
-        _cross(space, rng, genes, slice(TAP, TAP + 1))
-        population = _contest(scorer, rng, population, genes)
+        trials = [population.genes.copy()]
+        _cross(space, rng, trials[0], slice(TAP, TAP + 1))
         if space.has_curve_choice or space.has_custom:
-            genes = population.genes.copy()
+            trials.append(population.genes.copy())
             if space.has_curve_choice:
-                flip_curves(space, rng, genes)
+                flip_curves(space, rng, trials[1])
             if space.has_custom:
-                _cross(space, rng, genes, slice(BETA, None))
-            population = _contest(scorer, rng, population, genes)
-        best = population.best()
+                _cross(space, rng, trials[1], slice(BETA, None))
+        population = _contest(scorer, rng, population, trials)
+        while scorer.admit(population, best := population.best()):
+            population, record = scorer.score(population.genes), (np.inf, np.inf)
         violation_s, cost_s = population.violation_s[best], population.cost_s[best]
         generation, idle = generation + 1, idle + 1
         if violation_s < record[0] * (1 - GAIN) or (
@@ -66,19 +66,36 @@ def first_genes(space: Space, rng: np.random.Generator, start: Ints | None) -> I
 
 
 def _contest(
-    scorer: Scorer, rng: np.random.Generator, population: Population, trial: Ints
+    scorer: Scorer, rng: np.random.Generator, population: Population, trials: list[Ints]
 ) -> Population:
-    """Score the trials and keep each that is no worse than its parent.
+    """Score the trials in one batch, and keep the best of each parent and its trials."""
+    trial = np.concatenate(trials, axis=2)
+    same = np.flatnonzero([(genes == population.genes).all(axis=(0, 1)) for genes in trials])
+    _jolt(scorer.space, rng, trial, same)
+    scored = scorer.score(trial)
+    for first in range(0, trial.shape[2], POPULATION):
+        population = population.updated(scored.part(slice(first, first + POPULATION)))
+    return population
 
-    A trial equal to its parent would be wasted, and all become so as the population converges.
-    It gets one relay drawn afresh instead, which is how the search leaves a local optimum.
+
+def _jolt(space: Space, rng: np.random.Generator, genes: Ints, which: Ints) -> None:
+    """Move one relay of some candidates, in place, by a step of any size.
+
+    It is for trials equal to their parent, which all become as the population converges, and is how
+    the search leaves a local optimum. The relay's backup also loses up to two taps: the DFS only
+    ever raises them, and gives back what is still needed.
     """
-    space = scorer.space
-    same = np.flatnonzero((trial == population.genes).all(axis=(0, 1)))
-    relays = rng.integers(trial.shape[1], size=len(same))
+    pick, size, way, drop = rng.random((4, len(which)))
+    relays = (pick * genes.shape[1]).astype(np.intp)
     lowest, highest = space.lowest[:, relays, 0], space.highest[:, relays, 0]
-    trial[:, relays, same] = lowest + (highest + 1 - lowest) * rng.random(lowest.shape)
-    return population.updated(scorer.score(trial))
+    fresh = lowest + (highest + 1 - lowest) * rng.random(lowest.shape)
+    near = genes[:, relays, which]
+    near[TAP] += np.copysign((highest[TAP] + 1 - lowest[TAP]) ** size, way - 0.75).astype(np.intp)
+    moved = np.where(way < 0.5, fresh, near)
+    genes[:, relays, which] = np.minimum(np.maximum(moved, lowest), highest)
+    backups = space.backup[relays]
+    lowered = genes[TAP, backups, which] - (3 * drop).astype(np.intp)
+    genes[TAP, backups, which] = np.maximum(lowered, space.lowest[TAP, backups, 0])
 
 
 def _cross(space: Space, rng: np.random.Generator, genes: Ints, rows: slice) -> None:
@@ -86,7 +103,8 @@ def _cross(space: Space, rng: np.random.Generator, genes: Ints, rows: slice) -> 
     values = genes[rows]
     _, relays, size = values.shape
     everyone = np.arange(size)
-    donors = (everyone + 1 + rng.random((size, size - 1)).argpartition(3)[:, :3].T) % size
+    ring = rng.permutation(size)  # Each takes the three after it in a random ring: all distinct.
+    donors = ring[(ring.argsort() + np.arange(1, 4)[:, None]) % size]
     base, plus, minus = (values.take(donor, axis=2) for donor in donors)
     mutant = np.rint(base + rng.uniform(*SCALE_RANGE, size) * (plus - minus)).astype(np.intp)
     crossed = rng.random((relays, size)) < CROSSOVER_RATE

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from windrelay.engine.arrays import Floats, Ints
+from windrelay.engine.arrays import Floats, Ints, Real
 from windrelay.engine.problem.model import Pairs, Problem
 
 
@@ -30,19 +30,11 @@ class Layout:
     penalty: float
     cti_s: float
 
-    def cost_s(self, time_s: Floats, points: Ints | slice = slice(None)) -> Floats:
-        """Return the cost of each of some points, given their times along the first axis."""
-        cost = self.weight[points, None] * time_s
-        if self.penalty:
-            over_s = np.maximum(time_s - self.t_max_s, 0.0)
-            cost += self.penalty * self.primary_weight[points, None] * over_s
-        return np.asarray(cost)
-
     def layers(self, relay_count: int) -> tuple[list[Ints], Ints]:
         """Order the relays from the leaves up; also return those on or above a loop of backups."""
         primary, backup = self.relay[self.primary_point], self.relay[self.backup_point]
         waiting = np.ones(relay_count, dtype=bool)
-        layers = []
+        layers: list[Ints] = []
         while True:
             ready = waiting.copy()
             ready[backup[waiting[primary]]] = False
@@ -50,6 +42,25 @@ class Layout:
                 return layers, np.flatnonzero(waiting)
             layers.append(np.flatnonzero(ready))
             waiting &= ~ready
+
+
+class Costs:
+    """The cost of some points, given a row of times for each.
+
+    With ``groups``, a matrix of 0 and 1 with a column per point, it has a row for each group.
+    """
+
+    def __init__(self, layout: Layout, points: Ints | slice, groups: Real = 1.0) -> None:
+        self._weight = groups * layout.weight[points]
+        self._timed = np.flatnonzero(layout.penalty * layout.primary_weight[points])
+        self._penalty = (groups * layout.penalty * layout.primary_weight[points])[..., self._timed]
+        self._t_max_s = layout.t_max_s
+
+    def __call__(self, time_s: Floats) -> Floats:
+        cost_s: Floats = self._weight @ time_s
+        if len(self._timed):
+            cost_s += self._penalty @ np.maximum(time_s[self._timed] - self._t_max_s, 0.0)
+        return cost_s
 
 
 def binding_rows(pairs: Pairs) -> Ints:
@@ -67,10 +78,10 @@ def binding_rows(pairs: Pairs) -> Ints:
     return rows[np.diff(np.maximum.accumulate(level), prepend=-1) > 0]
 
 
-def layout_of(problem: Problem) -> Layout:
-    """Reduce a problem to points and links."""
+def layout_of(problem: Problem, rows: Ints | None = None) -> Layout:
+    """Reduce a problem to points and links. ``rows`` keeps only some ``binding_rows``."""
     pairs, options = problem.pairs, problem.options
-    links = binding_rows(pairs)
+    links = binding_rows(pairs) if rows is None else rows
     timed = np.flatnonzero(pairs.weight > 0)
     backing = np.flatnonzero(pairs.backed & (pairs.state == 0) & (options.backup_weight > 0))
     as_primary, as_backup = np.concatenate([links, timed]), np.concatenate([links, backing])

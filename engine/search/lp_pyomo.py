@@ -11,7 +11,7 @@ from windrelay.engine.search.solvers import Solver, run
 from windrelay.engine.search.tiers import SLACK_S
 
 _SHORTFALL_PRICE = 1e6
-"""Cost of TMS wanted beyond ``tms_max``, so that one infeasible candidate does not void the rest."""
+"""Cost of TMS wanted beyond ``tms_max``, so that an infeasible candidate spoils no other."""
 
 
 def pyomo_tms(layout: Layout, devices: Devices, solver: Solver, unit_s: Floats) -> Floats:
@@ -21,7 +21,10 @@ def pyomo_tms(layout: Layout, devices: Devices, solver: Solver, unit_s: Floats) 
     constraint can say. Such links join the LP only once a solution shows that they are needed.
     """
     primary, backup = layout.relay[layout.primary_point], layout.relay[layout.backup_point]
-    primary_min_s, backup_min_s = devices.min_time_s[primary, None], devices.min_time_s[backup, None]
+    primary_min_s, backup_min_s = (
+        devices.min_time_s[primary, None],
+        devices.min_time_s[backup, None],
+    )
     model = _model(devices, unit_s.shape[1])
     tms = np.repeat(devices.tms_min[:, None], unit_s.shape[1], axis=1)
     stated = np.zeros((len(primary), unit_s.shape[1]), dtype=bool)

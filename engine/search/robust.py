@@ -70,4 +70,4 @@ def _worth_raising(problem: Problem, outage: int, raisable: Bools) -> Ints:
             steps += 1
         return steps
 
-    return np.array(sorted(np.flatnonzero(raisable[outage]), key=depth))
+    return np.array(sorted(np.flatnonzero(raisable[outage]).tolist(), key=depth))

@@ -8,34 +8,70 @@ import numpy as np
 from windrelay.engine.arrays import Floats, Ints
 from windrelay.engine.curves import multiple_for, trip_time_s, unit_time_s
 from windrelay.engine.problem.model import Problem
-from windrelay.engine.search.layout import layout_of
+from windrelay.engine.search.layout import Costs, binding_rows, layout_of
 from windrelay.engine.search.lp_pyomo import pyomo_tms
 from windrelay.engine.search.lp_sweep import MOST_PASSES, sweep_tms
 from windrelay.engine.search.solvers import Solver
 from windrelay.engine.search.space import TAP, Population, Space
-from windrelay.engine.search.tiers import SLACK_S, Tier, TmsSteps, tiers_of
+from windrelay.engine.search.tiers import SLACK_S, Tier, TmsSteps, column, tiers_of
 
 _OVER_LIMIT_PRICE = 1e9
 
 
 class Scorer:
-    """Turns genes into scored candidates. With a ``solver`` the LP goes through Pyomo."""
+    """Turns genes into scored candidates. With a ``solver`` the LP goes through Pyomo.
+
+    Most margins in outages never bind, so it starts without them and ``admit`` adds those broken.
+    """
 
     def __init__(self, problem: Problem, solver: Solver | None = None) -> None:
-        devices = problem.devices
         self.space = Space(problem)
-        self.layout = layout = layout_of(problem)
         self.evaluations = 0
+        self._problem, self._solver = problem, solver
+        self._rows = binding_rows(problem.pairs)
+        self._active = problem.pairs.state[self._rows] == 0
+        self._lay_out()
+
+    def admit(self, population: Population, index: int) -> bool:
+        """Add each couple's worst margin that this candidate breaks unseen; say if any."""
+        if self._active.all():
+            return False
+        pairs, devices = self._problem.pairs, self._problem.devices
+        genes, tms = population.genes[:, :, index, None], population.tms[:, index]
+        dials = (self.space.pickup_a(genes[TAP])[:, 0], *self.space.constants(genes)[:, :, 0])
+
+        def time_s(relay: Ints, current_a: Floats) -> Floats:
+            pickup_a, alpha, beta, gamma = (dial[relay] for dial in dials)
+            unit_s = unit_time_s(current_a, pickup_a, alpha, beta, gamma, devices.saturation[relay])
+            return trip_time_s(unit_s, tms[relay], devices.min_time_s[relay])
+
+        idle = np.flatnonzero(~self._active)
+        rows = self._rows[idle]
+        primary, backup = pairs.primary[rows], pairs.backup[rows]
+        margin_s = time_s(backup, pairs.backup_a[rows]) - time_s(primary, pairs.primary_a[rows])
+        broken = np.flatnonzero(margin_s < self.layout.cti_s - SLACK_S)
+        if not len(broken):
+            return False
+        broken = broken[np.argsort(margin_s[broken])]
+        worst = np.unique(backup[broken] * len(tms) + primary[broken], return_index=True)[1]
+        self._active[idle[broken[worst]]] = True
+        self._lay_out()
+        return True
+
+    def _lay_out(self) -> None:
+        devices, solver = self._problem.devices, self._solver
+        self.layout = layout = layout_of(self._problem, self._rows[self._active])
         self._tiers = tiers_of(layout, devices)
         self.least_tms: Callable[[Floats], Floats] = (
             partial(pyomo_tms, layout, devices, solver)
             if solver
             else partial(sweep_tms, self._tiers, devices.tms_min)
         )
-        self._steps = TmsSteps(devices.tms_min[:, None], devices.tms_step[:, None])
+        self._steps = TmsSteps(devices.tms_min, devices.tms_step)
+        self._costs = Costs(layout, slice(None))
         self._current_a = layout.current_a[:, None]
-        self._saturation = devices.saturation[layout.relay, None]
-        self._min_time_s = devices.min_time_s[layout.relay, None]
+        self._saturation = column(devices.saturation[layout.relay])
+        self._min_time_s = column(devices.min_time_s[layout.relay])
         self._has_hard_limits = bool(np.isfinite(layout.limit_s).any())
 
     def score(self, genes: Ints) -> Population:
@@ -67,7 +103,7 @@ class Scorer:
         if self._has_hard_limits:
             violation_s = np.maximum(violation_s, (time_s - layout.limit_s[:, None]).max(axis=0))
         violation_s[violation_s <= SLACK_S] = 0.0
-        return Population(genes, tms, layout.cost_s(time_s).sum(axis=0), violation_s)
+        return Population(genes, tms, self._costs(time_s), violation_s)
 
     def _mend(self, tier: Tier, tap: Ints, constants: Floats, unit_s: Floats, tms: Floats) -> bool:
         """Slow each backup that falls short, in place, and say whether any changed.
@@ -80,12 +116,12 @@ class Scorer:
         short = needed_tms > old_tms * (1 + 1e-12)
         if not short.any():
             return False
-        new_tms = TmsSteps(tier.tms_min, tier.tms_step).up(needed_tms)
+        new_tms = tier.steps.up(needed_tms)
         tms_fits = new_tms <= tier.tms_max * (1 + 1e-12)
         new_tms = np.minimum(new_tms, tier.tms_max)
 
         multiple = multiple_for(needed_s / tms[tier.backup], *constants.take(tier.backup, axis=1))
-        flat = multiple >= self._saturation[tier.backup_point]
+        flat = multiple >= tier.backup_saturation
         needed_a = tier.largest(np.where(flat, 0.0, tier.backup_a / multiple))
         new_tap = np.maximum(self.space.first_tap_from(needed_a, tier.relays), old_tap)
         highest_tap = self.space.highest[TAP, tier.relays]
@@ -95,12 +131,12 @@ class Scorer:
         old_unit_s = unit_s[tier.points]
         alpha, beta, gamma = constants.take(tier.point_relay, axis=1)
         pickup_a = self.space.pickup_a(new_tap, tier.relays)[tier.point_member]
-        new_unit_s = unit_time_s(
-            self._current_a[tier.points], pickup_a, alpha, beta, gamma, self._saturation[tier.points]
-        )
+        new_unit_s = unit_time_s(tier.point_a, pickup_a, alpha, beta, gamma, tier.point_saturation)
         cheaper = self._cost_s(tier, new_unit_s, old_tms) < self._cost_s(tier, old_unit_s, new_tms)
         by_tap = short & (~tms_fits | (tap_fits & cheaper))
-        by_tms = short & ~(by_tap & tap_fits)  # Where neither is enough alone, both go to their top.
+        by_tms = short & ~(
+            by_tap & tap_fits
+        )  # Where neither is enough alone, both go to their top.
         tms[tier.relays] = np.where(by_tms, new_tms, old_tms)
         tap[tier.relays] = np.where(by_tap, new_tap, old_tap)
         unit_s[tier.points] = np.where(by_tap[tier.point_member], new_unit_s, old_unit_s)
@@ -109,9 +145,9 @@ class Scorer:
         )
 
     def _cost_s(self, tier: Tier, unit_s: Floats, tms: Floats) -> Floats:
-        time_s = trip_time_s(unit_s, tms[tier.point_member], self._min_time_s[tier.points])
-        cost_s = self.layout.cost_s(time_s, tier.points)
+        time_s = trip_time_s(unit_s, tms[tier.point_member], tier.point_min_s)
+        cost_s = tier.costs(time_s)
         if self._has_hard_limits:
             over_s = time_s - self.layout.limit_s[tier.points, None]
-            cost_s += _OVER_LIMIT_PRICE * np.maximum(over_s - SLACK_S, 0.0)
-        return np.asarray(tier.membership @ cost_s)
+            cost_s += _OVER_LIMIT_PRICE * (tier.membership @ np.maximum(over_s - SLACK_S, 0.0))
+        return cost_s

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import threading
+import time
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -67,13 +68,21 @@ def run(model: Any, solver: Solver, time_limit_s: float | None = None) -> Outcom
     with _LOCK:
         if solver.path:
             program = SolverFactory("cbc", executable=solver.path)
-            options: dict[str, object] = {"ratio": 0, "allow": 1e-9, "increment": 1e-9}
+            options: dict[str, object] = {
+                "ratio": 0,
+                "allow": 1e-9,
+                "increment": 1e-9,
+                "timeMode": "elapsed",
+            }
         else:
             program = SolverFactory("highs")
             options = {"mip_rel_gap": 0, "mip_abs_gap": 1e-9}
         if time_limit_s is not None:
             options["sec" if solver.path else "time_limit"] = time_limit_s
+        started = time.monotonic()
         results = program.solve(model, options=options, load_solutions=False)
+        # CBC can call a model infeasible when it only ran out of time while preprocessing it.
+        in_time = time_limit_s is None or time.monotonic() - started < time_limit_s
         ending = results.solver.termination_condition
         found = len(results.solution) > 0 and ending in (
             TerminationCondition.optimal,
@@ -91,7 +100,7 @@ def run(model: Any, solver: Solver, time_limit_s: float | None = None) -> Outcom
     return Outcome(
         found=found,
         optimal=ending == TerminationCondition.optimal,
-        infeasible=ending
-        in (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded),
+        infeasible=in_time
+        and ending in (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded),
         bound=float(bound) if bound is not None and abs(float(bound)) < 1e30 else None,
     )

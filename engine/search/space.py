@@ -49,6 +49,10 @@ class Population:
             np.where(wins, trial.violation_s, self.violation_s),
         )
 
+    def part(self, which: slice | Ints) -> "Population":
+        """Return some of the candidates."""
+        return Population(*(array[..., which] for array in vars(self).values()))
+
     def best(self) -> int:
         """Return the index of the best candidate."""
         return int(np.lexsort((self.cost_s, self.violation_s))[0])
@@ -65,11 +69,18 @@ class Space:
         for relay, curves in enumerate(devices.curves):
             self._codes[relay, : len(curves)] = [CURVE_CODES.index(code) for code in curves]
         self._relays = np.arange(count)[:, None]
+        self.backup: Ints = np.arange(count)
+        """One backup of each relay; itself if it has none."""
+        backed = problem.pairs.backed
+        self.backup[problem.pairs.primary[backed]] = problem.pairs.backup[backed]
         self.has_custom = any(CUSTOM in curves for curves in devices.curves)
         self.has_curve_choice = bool(choices.max() > 1)
         steps = np.rint(np.array([CUSTOM_BETA, CUSTOM_GAMMA]) / CUSTOM_STEP).astype(np.intp)
         lowest = np.broadcast_arrays(problem.lowest_tap, 0, *steps[:, 0])
-        highest = np.broadcast_arrays(problem.highest_tap, choices - 1, *steps[:, 1])
+        # A higher pickup only slows a relay, which is of use only to one that backs up another.
+        backs_up = np.isin(np.arange(count), problem.pairs.backup)
+        highest_tap = np.where(backs_up, problem.highest_tap, problem.lowest_tap)
+        highest = np.broadcast_arrays(highest_tap, choices - 1, *steps[:, 1])
         self.lowest: Ints = np.stack(lowest)[:, :, None]
         self.highest: Ints = np.stack(highest)[:, :, None]
         pickups = [devices.pickups_a(relay) for relay in range(count)]
@@ -86,17 +97,18 @@ class Space:
 
     def pickup_a(self, tap: Ints, relays: Ints | slice = slice(None)) -> Floats:
         """Return the pickups at these taps."""
-        return self._pickups_a[tap + self._first[relays]]
+        return np.asarray(self._pickups_a[tap + self._first[relays]])
 
     def first_tap_from(self, pickup_a: Floats, relays: Ints) -> Ints:
         """Return the lowest taps with at least these pickups; one past the last if none has."""
-        keys = np.log(np.clip(pickup_a, *self._range_a)) + self._relays[relays] * self._span
+        within_a = np.minimum(np.maximum(pickup_a, self._range_a[0]), self._range_a[1])
+        keys = np.log(within_a) + self._relays[relays] * self._span
         return np.asarray(np.searchsorted(self._keys, keys) - self._first[relays])
 
     def constants(self, genes: Ints) -> Floats:
         """Return α, β and γ of every relay in every candidate."""
         codes = self._codes[self._relays, genes[CURVE]]
-        constants = _CONSTANTS.take(codes, axis=1)
+        constants: Floats = _CONSTANTS.take(codes, axis=1)
         if self.has_custom:
             np.copyto(constants[1:], genes[BETA:] * CUSTOM_STEP, where=codes == _CUSTOM_CODE)
         return constants

@@ -1,16 +1,41 @@
 """Backups grouped into tiers that can be set together, from the leaves up."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from windrelay.engine.arrays import Floats, Ints
+from windrelay.engine.arrays import Floats, Ints, Real
 from windrelay.engine.curves import trip_time_s
 from windrelay.engine.problem.model import TIME_TOLERANCE_S, Devices
-from windrelay.engine.search.layout import Layout
+from windrelay.engine.search.layout import Costs, Layout
 
 SLACK_S = TIME_TOLERANCE_S / 10
 """Searches grant less rounding error than the evaluator does, so that it accepts their answers."""
+
+
+def column(values: Floats) -> Real:
+    """Shape values to broadcast over a population: as one number if all alike, which is faster."""
+    return float(values[0]) if len(values) and (values == values[0]).all() else values[:, None]
+
+
+class TmsSteps:
+    """Rounding onto the TMS steps of some relays; continuous ones pass through."""
+
+    def __init__(self, lowest: Floats, step: Floats) -> None:
+        self._lowest, self._step = column(lowest), column(np.where(step > 0, step, 1.0))
+        self._continuous = np.flatnonzero(step == 0)
+
+    def _snap(self, tms: Floats, rounding: np.ufunc) -> Floats:
+        snapped: Floats = self._lowest + self._step * rounding((tms - self._lowest) / self._step)
+        if len(self._continuous):
+            snapped[self._continuous] = tms[self._continuous]
+        return snapped
+
+    def nearest(self, tms: Floats) -> Floats:
+        """Round to the nearest step."""
+        return self._snap(tms, np.rint)
+
+    def up(self, tms: Floats) -> Floats:
+        """Round up to a step."""
+        return self._snap(tms, np.ceil)
 
 
 class Tier:
@@ -20,9 +45,9 @@ class Tier:
         self.relays = relays
         self.looped = looped
         """Its relays back one another up, so one pass does not settle it."""
-        self.tms_min: Floats = devices.tms_min[relays, None]
-        self.tms_max: Floats = devices.tms_max[relays, None]
-        self.tms_step: Floats = devices.tms_step[relays, None]
+        self.tms_min = column(devices.tms_min[relays])
+        self.tms_max = column(devices.tms_max[relays])
+        self.steps = TmsSteps(devices.tms_min[relays], devices.tms_step[relays])
 
         links = np.flatnonzero(np.isin(layout.relay[layout.backup_point], relays))
         self.primary_point: Ints = layout.primary_point[links]
@@ -30,26 +55,37 @@ class Tier:
         self.primary: Ints = layout.relay[self.primary_point]
         self.backup: Ints = layout.relay[self.backup_point]
         self.backup_a: Floats = layout.current_a[self.backup_point, None]
-        self._link_starts = np.searchsorted(self.backup, relays)
-        self._primary_min_s = devices.min_time_s[self.primary, None]
-        self._backup_min_s = devices.min_time_s[self.backup, None]
-        self._may_wait_anyway = bool((self._backup_min_s >= layout.cti_s - SLACK_S).any())
+        self.backup_saturation = column(devices.saturation[self.backup])
+        first, end = np.searchsorted(self.backup, [relays, relays + 1])
+        # Each relay's links as one column, padded by repeating its last.
+        self._links = np.minimum(first + np.arange((end - first).max())[:, None], end - 1)
+        self._primary_min_s = column(devices.min_time_s[self.primary])
+        self._backup_min_s = column(devices.min_time_s[self.backup])
+        self._may_wait_anyway = bool(np.any(self._backup_min_s >= layout.cti_s - SLACK_S))
         self._cti_s = layout.cti_s
 
         self.points: Ints = np.flatnonzero(np.isin(layout.relay, relays))
         self.point_relay: Ints = layout.relay[self.points]
+        self.point_a: Floats = layout.current_a[self.points, None]
+        self.point_saturation = column(devices.saturation[self.point_relay])
+        self.point_min_s = column(devices.min_time_s[self.point_relay])
         self.point_member: Ints = np.searchsorted(relays, self.point_relay)
         self.membership: Floats = (self.point_relay == relays[:, None]).astype(float)
+        self.costs = Costs(layout, self.points, self.membership)
 
     def needed_time_s(self, unit_s: Floats, tms: Floats) -> Floats:
         """Return how slow each link's backup curve must be; 0 if its minimum time is enough."""
         primary_s = trip_time_s(unit_s[self.primary_point], tms[self.primary], self._primary_min_s)
         needed_s = primary_s + (self._cti_s - SLACK_S / 2)
-        return np.where(needed_s > self._backup_min_s, needed_s, 0.0) if self._may_wait_anyway else needed_s
+        return (
+            np.where(needed_s > self._backup_min_s, needed_s, 0.0)
+            if self._may_wait_anyway
+            else needed_s
+        )
 
     def largest(self, per_link: Floats) -> Floats:
         """Return each relay's largest value over its links."""
-        return np.maximum.reduceat(per_link, self._link_starts)
+        return np.asarray(np.maximum.reduce(per_link.take(self._links, axis=0)))
 
 
 def tiers_of(layout: Layout, devices: Devices) -> list[Tier]:
@@ -57,24 +93,3 @@ def tiers_of(layout: Layout, devices: Devices) -> list[Tier]:
     layers, looped = layout.layers(len(devices.names))
     tiers = [Tier(layout, devices, relays, False) for relays in layers[1:]]
     return [*tiers, Tier(layout, devices, looped, True)] if len(looped) else tiers
-
-
-@dataclass(frozen=True, eq=False)
-class TmsSteps:
-    """Rounding onto the TMS steps of some relays; continuous ones pass through."""
-
-    lowest: Floats
-    step: Floats
-
-    def _snap(self, tms: Floats, rounding: np.ufunc) -> Floats:
-        stepped = self.step > 0
-        steps = rounding((tms - self.lowest) / np.where(stepped, self.step, 1.0))
-        return np.asarray(np.where(stepped, self.lowest + self.step * steps, tms))
-
-    def nearest(self, tms: Floats) -> Floats:
-        """Round to the nearest step."""
-        return self._snap(tms, np.rint)
-
-    def up(self, tms: Floats) -> Floats:
-        """Round up to a step."""
-        return self._snap(tms, np.ceil)

@@ -163,7 +163,9 @@ def _read_yes_no(text: str) -> bool:
     return fold(text) in _YES
 
 
-def read_cell(cell: Cell, kind: Kind, marks: Collection[str], known: Collection[str] = ()) -> object:
+def read_cell(
+    cell: Cell, kind: Kind, marks: Collection[str], known: Collection[str] = ()
+) -> object:
     """Read a cell that is not empty. ``known`` holds the names that a list of names may use."""
     text = str(cell)
     marks = "." if isinstance(cell, ExactNumber) else marks

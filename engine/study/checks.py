@@ -226,7 +226,9 @@ def _check_options(study: Study, log: Log) -> None:
     for group in study.options.scenario_groups or ():
         if group not in study.groups and "scenarios" not in log.refused:
             listed = ", ".join(study.groups) or "none"
-            error(f"no outage is in this group. The groups are: {listed}.", "scenario_groups", group)
+            error(
+                f"no outage is in this group. The groups are: {listed}.", "scenario_groups", group
+            )
     given = sorted({row.impedance_ohm for row in study.faults})
     for ohm in study.options.fault_impedances_ohm or ():
         if given and ohm not in given and "faults" not in log.refused:

@@ -115,7 +115,7 @@ def mc_taps(relay: Relay) -> Floats:
         return np.unique(relay.mc_values)
     assert relay.mc_min and relay.mc_max and relay.mc_step
     count = step_count(relay.mc_min, relay.mc_max, relay.mc_step)
-    return np.round(relay.mc_min + relay.mc_step * np.arange(count), 10)
+    return np.round(relay.mc_min + relay.mc_step * np.arange(count, dtype=np.float64), 10)
 
 
 def highest_tms(relay: Relay) -> float:

@@ -33,14 +33,14 @@ def check_connections(study: Study, log: Log) -> None:
     _check_voltages(study, log)
 
 
-def _buses(study: Study) -> DisjointSet:  # type: ignore[type-arg]
+def _buses(study: Study) -> "DisjointSet[str]":
     ends = [bus for pair in study.branch_ends.values() for bus in pair]
     return DisjointSet([grid.bus for grid in study.grids] + ends)
 
 
 def _connect(
     study: Study, opened: frozenset[str], last: tuple[str, ...]
-) -> tuple[DisjointSet, list[str]]:  # type: ignore[type-arg]
+) -> tuple["DisjointSet[str]", list[str]]:
     """Join the buses through closed branches, ``last`` last; name the branches that make loops."""
     groups = _buses(study)
     for grid in study.grids:

@@ -65,7 +65,9 @@ class Options(Row):
         Kind.CURVES, "Allowed curves.", ("NI", "VI", "EI")
     )
     fault_impedances_ohm: Annotated[tuple[NotNegative, ...], Field(min_length=1)] | None = _cell(
-        Kind.NUMBERS, "Fault resistances studied; if left out, all in the faults table, else 0.", None
+        Kind.NUMBERS,
+        "Fault resistances studied; if left out, all in the faults table, else 0.",
+        None,
     )
     fault_position: Fraction = _cell(
         Kind.FRACTION, "Where a relay's fault lies along its own section, 0 to 1.", 0.0

@@ -3,12 +3,12 @@
 import codecs
 import csv
 import io
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
 from windrelay.engine.errors import InputIssue, StudyError
+from windrelay.engine.files import FORMULA_START
 from windrelay.engine.study import limits
 from windrelay.engine.study.cells import Cell, clean, fold
 
@@ -89,7 +89,7 @@ def read_csv(table: str, data: bytes, headings: Collection[str]) -> Sheet:
 def _unguard(cell: str) -> str:
     """Drop the apostrophe that keeps a spreadsheet from running text as a formula."""
     cell = clean(cell)
-    return cell[1:] if re.match(r"'+[=+\-@]", cell) else cell
+    return cell[1:] if cell.startswith("'") and FORMULA_START.match(cell) else cell
 
 
 def find_header(sheet: Sheet, headings: Collection[str]) -> int | None:

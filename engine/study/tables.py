@@ -63,14 +63,20 @@ def read_records(
         + did_you_mean(name, extra).replace("Did you mean", "Is it the column")
         for name in required
         if name not in header
-    ] + [f"the column {name!r} appears twice. Keep one." for name in headings if header.count(name) > 1]
+    ] + [
+        f"the column {name!r} appears twice. Keep one."
+        for name in headings
+        if header.count(name) > 1
+    ]
     if start is None or faults:
         log.errors += [InputIssue(fault, table, (start or 0) + 1) for fault in faults]
         log.refused[table] = []
         return
     for name in extra:
         if hint := did_you_mean(name, set(headings) - set(header)):
-            log.warnings.append(InputIssue(f"this column is ignored.{hint}", table, start + 1, name))
+            log.warnings.append(
+                InputIssue(f"this column is ignored.{hint}", table, start + 1, name)
+            )
     width = max(index for index, name in enumerate(header) if name) + 1
     for number, row in enumerate(sheet.rows[start + 1 :], start + 2):
         record = {n: c for n, c in zip(header, row, strict=False) if n in headings and c != ""}

@@ -18,7 +18,10 @@ def month_of(row: CapacityFactor) -> int:
 def wind_records(study: Study) -> pd.DataFrame:
     """Return year (empty text if not given), month and capacity_factor, one row per record."""
     return pd.DataFrame(
-        [(r.month.rpartition("-")[0], month_of(r), r.capacity_factor) for r in study.capacity_factors],
+        [
+            (r.month.rpartition("-")[0], month_of(r), r.capacity_factor)
+            for r in study.capacity_factors
+        ],
         columns=["year", "month", "capacity_factor"],
     )
 
@@ -30,7 +33,7 @@ def monthly_wind(study: Study) -> pd.DataFrame:
     their shape and are scaled to that mean, so that monthly figures add up to yearly ones.
     """
     by_month = wind_records(study).groupby("month")["capacity_factor"]
-    months = by_month.agg(mean="mean", lowest="min", highest="max")
+    months: pd.DataFrame = by_month.agg(mean="mean", lowest="min", highest="max")
     stated = study.options.capacity_factor
     if stated is not None and len(months):
         mean = months["mean"].mean()

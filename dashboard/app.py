@@ -1,0 +1,36 @@
+"""The router. Start it with ``windrelay``, or ``streamlit run dashboard/app.py``."""
+
+import streamlit as st
+
+from windrelay.dashboard.frame import study_picker
+from windrelay.dashboard.session import session
+from windrelay.dashboard.widgets import bullets
+from windrelay.engine import StudyError
+
+PAGES = {
+    "Choose settings": [
+        ("farm", "Farm", "wind_power"),
+        ("tradeoff", "Trade-off", "balance"),
+        ("settings", "Settings", "tune"),
+        ("coordination", "Coordination", "timer"),
+        ("energy", "Energy", "bolt"),
+    ],
+}
+
+st.set_page_config(page_title="windrelay", page_icon=":material/wind_power:", layout="wide")
+page = st.navigation(
+    {
+        section: [
+            st.Page(f"views/{name}.py", title=title, icon=f":material/{icon}:")
+            for name, title, icon in pages
+        ]
+        for section, pages in PAGES.items()
+    },
+    expanded=True,
+)
+try:
+    study_picker()
+    session().follow_files()
+    page.run()
+except StudyError as error:
+    st.error(f"**This study cannot be used as it is.**\n\n{bullets(error.issues)}")

@@ -1,0 +1,41 @@
+"""Colours and layout of all figures, to suit light and dark themes and colour blindness."""
+
+import html
+from collections.abc import Iterable
+from typing import Any
+
+import plotly.graph_objects as go
+
+BLUE, ORANGE, GREEN, RED = "#2f8fd0", "#e69f00", "#009e73", "#d5431f"
+PURPLE, GREY, FAINT = "#b565a7", "#8a9099", "rgba(138, 144, 153, 0.35)"
+SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, GREY)
+
+
+def literal(text: object) -> str:
+    """Escape text so that Plotly shows it as it is."""
+    return html.escape(str(text), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+
+
+def literals(texts: Iterable[object]) -> list[str]:
+    """Escape several texts."""
+    return [literal(text) for text in texts]
+
+
+def new_figure(height: int, x_title: str = "", y_title: str = "", **layout: Any) -> go.Figure:
+    """Return an empty figure with its legend on top."""
+    return go.Figure(
+        layout={
+            "template": "none",
+            "height": height,
+            "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+            "legend": {
+                "orientation": "h",
+                "yanchor": "bottom",
+                "y": 1.01,
+                "x": 0,
+                "traceorder": "normal",
+            },
+            "xaxis": {"title": {"text": x_title}, "automargin": True},
+            "yaxis": {"title": {"text": y_title}, "automargin": True},
+        }
+    ).update_layout(**layout)

@@ -1,0 +1,88 @@
+"""What surrounds every page: the sidebar, the heading, and the offer to run."""
+
+from functools import partial
+
+import streamlit as st
+
+from windrelay.dashboard import widgets
+from windrelay.dashboard.session import session
+from windrelay.dashboard.widgets import bound, bullets, plain
+from windrelay.dashboard.workspace import Workspace, workspace
+from windrelay.engine import NoSolutionError
+from windrelay.engine.results.columns import as_text
+from windrelay.engine.results.energy import households
+
+
+def study_picker() -> None:
+    """Let the visitor switch study."""
+    visitor = session()
+    switch = bound("study", visitor.current, partial(setattr, visitor, "current"))
+    st.sidebar.selectbox("Study", list(visitor.loaded), **switch)
+
+
+def _summarise_choice(work: Workspace) -> None:
+    with st.sidebar.container(border=True):
+        if not work.solutions:
+            st.write("No settings chosen yet.")
+            return
+        chosen = work.chosen
+        lines = [f"**{plain(work.title)}**", f"Slowest trip: {chosen.slowest_time_s * 1e3:,.0f} ms"]
+        if work.problem.outages.names:
+            homes = as_text("households", households(work.problem, chosen.ens_mwh))
+            lines += [f"Lost: {chosen.ens_mwh:,.1f} MWh/year", f"{homes} households for a month"]
+        st.markdown("  \n".join(lines))
+
+
+def begin(title: str) -> Workspace:
+    """Head a page with the study and the chosen solution, and return its workspace."""
+    st.header(title, anchor=False)
+    work = workspace()
+    chosen = f" · {work.title}" if work.solutions else ""
+    st.caption(plain(work.study.options.name + chosen))
+    _summarise_choice(work)
+    if work.session.refusal:
+        st.error(f"That change was not applied.\n\n{bullets(work.session.refusal.splitlines())}")
+        work.session.refusal = None
+    return work
+
+
+def show_reasons(reasons: tuple[str, ...]) -> None:
+    """Say why there are no settings."""
+    st.error(f"**No feasible settings.**\n\n{bullets(reasons)}")
+
+
+def run_button(work: Workspace) -> bool:
+    """Offer the search, and say whether it was asked for."""
+    return st.button(
+        f"Run {work.session.request.method.upper()}",
+        key="run",
+        type="secondary" if work.solutions else "primary",
+        icon=":material/play_arrow:",
+        help="The search finds fast settings, then raises the pickups that trip in the worst "
+        "outage and searches again. Its steps are drawn on the chart, and any can be chosen.",
+    )
+
+
+def run_search(work: Workspace) -> None:
+    """Run the search with live progress."""
+    try:
+        with widgets.progress_bar() as progress:
+            work.search(progress)
+    except NoSolutionError as error:
+        show_reasons(error.reasons)
+    else:
+        st.rerun()
+
+
+def require_solution(work: Workspace) -> None:
+    """Stop the page, offering the run or the reasons, unless there is a solution to show."""
+    if work.solutions:
+        return
+    if work.impossible:
+        show_reasons(work.impossible)
+        st.page_link("views/tradeoff.py", label="Change the options", icon=":material/tune:")
+    else:
+        st.info("This study has no settings yet. Run the search to find them; it takes a moment.")
+        if run_button(work):
+            run_search(work)
+    st.stop()

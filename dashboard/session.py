@@ -1,0 +1,90 @@
+"""One visitor's choices, kept across pages."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import streamlit as st
+
+from windrelay.engine import Front, Solution, Study, load_study
+from windrelay.engine.cli.launch import STUDY_VARIABLE
+from windrelay.engine.methods.request import Request
+from windrelay.engine.study.reader import SAMPLES, sample_path, with_options
+
+
+@dataclass
+class Work:
+    """What a visitor has done on one exact version of a study."""
+
+    chosen: str | None = None
+    extra: dict[str, Solution] = field(default_factory=dict)
+    """Solutions from outside the fronts, by label."""
+    runs: dict[Request, Front] = field(default_factory=dict)
+
+
+@dataclass
+class Session:
+    """Everything that belongs to one visitor."""
+
+    loaded: dict[str, Study]
+    """Each study as it was opened, by its entry in the list."""
+    current: str
+    changed: dict[str, Study] = field(default_factory=dict)
+    request: Request = field(default_factory=lambda: Request("de-lp-dfs"))
+    works: dict[str, Work] = field(default_factory=dict)
+    """By fingerprint, so that a changed input can never show an earlier result."""
+    refusal: str | None = None
+    """Why the last change was not applied."""
+
+    @property
+    def study(self) -> Study:
+        """The study in use, with the visitor's changes."""
+        return self.changed.get(self.current, self.loaded[self.current])
+
+    @property
+    def work(self) -> Work:
+        """The work on the study as it now stands."""
+        return self.works.setdefault(self.study.fingerprint, Work())
+
+    def open(self, entry: str, study: Study) -> None:
+        """Add a study to the list and switch to it, without replacing another."""
+        name, copy = entry, 1
+        while name in self.loaded:
+            copy += 1
+            name = f"{entry} ({copy})"
+        self.loaded[name], self.current = study, name
+
+    def set_options(self, options: Mapping[str, object]) -> None:
+        """Change keys of the study. Raises ``StudyError`` and changes nothing if they are bad."""
+        self.changed[self.current] = with_options(self.study, options)
+
+    def follow_files(self) -> None:
+        """Read again the study that the dashboard was started on, in case its files changed."""
+        source = os.environ.get(STUDY_VARIABLE)
+        if source and source not in SAMPLES and self.current == _entry_of(source):
+            study = load_study(source)
+            if study.fingerprint != self.loaded[self.current].fingerprint:
+                self.changed.pop(self.current, None)
+            self.loaded[self.current] = study
+
+
+def _entry_of(source: str) -> str:
+    return source if source in SAMPLES else f"{Path(source).name} (from disk)"
+
+
+@st.cache_resource(show_spinner=False)
+def _sample(name: str) -> Study:
+    return load_study(sample_path(name))
+
+
+def session() -> Session:
+    """Return this visitor's session."""
+    if "session" not in st.session_state:
+        loaded = {name: _sample(name) for name in SAMPLES}
+        source = os.environ.get(STUDY_VARIABLE) or SAMPLES[0]
+        if source not in SAMPLES:
+            loaded[_entry_of(source)] = load_study(source)
+        st.session_state["session"] = Session(loaded, _entry_of(source))
+    found: Session = st.session_state["session"]
+    return found

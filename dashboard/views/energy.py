@@ -1,0 +1,50 @@
+"""Energy: what outages cost with the chosen settings."""
+
+import streamlit as st
+
+from windrelay.dashboard import frame, widgets
+from windrelay.dashboard.figures.energy import energy_figure
+from windrelay.engine.results.energy import EnergyTables
+
+work = frame.begin("Energy")
+if not work.problem.outages.names:
+    st.info("This study has no outages, so no energy is lost. Add a scenarios table to study some.")
+    st.stop()
+frame.require_solution(work)
+energy = EnergyTables(work.problem, work.chosen.settings, work.fastest.settings)
+total = energy.total()
+
+with st.container(horizontal=True):
+    widgets.metric("Not supplied in a year", "ens_mwh", total["ens_mwh"], "MWh")
+    widgets.metric("Households for a month", "households", total["households"])
+    widgets.metric("Saved against the fastest", "saved_mwh", total["saved_mwh"], "MWh")
+st.markdown(
+    f"Of that energy, **{total['isolated_mwh']:,.1f} MWh** belongs to turbines that the outages "
+    f"**isolate** whatever the settings, and **{total['tripped_mwh']:,.1f} MWh** to turbines lost "
+    "when a relay **trips** on transferred load. Only the second part depends on your choice. One "
+    f"household uses {work.problem.options.household_kwh_per_month:g} kWh a month."
+)
+
+st.subheader("By outage", anchor=False)
+by_outage = energy.by_outage()
+widgets.chart(energy_figure(by_outage, "MWh/year"), "by_outage")
+with st.expander("Table by outage"):
+    widgets.table(by_outage)
+    widgets.csv_button("Download by outage (CSV)", by_outage, "energy-by-outage.csv")
+
+st.subheader("By month", anchor=False)
+by_month = energy.by_month()
+if by_month.empty:
+    st.info("This study gives only the year's capacity factor. Add monthly ones to see more here.")
+    st.stop()
+st.caption("Outages are spread evenly over the year, so the loss follows the wind.")
+widgets.chart(energy_figure(by_month, "MWh"), "by_month")
+with st.expander("Table by month"):
+    widgets.table(by_month)
+    widgets.csv_button("Download by month (CSV)", by_month, "energy-by-month.csv")
+
+st.subheader("Lowest, mean and highest wind", anchor=False)
+st.caption("The year's loss if every outage came in the calmest month, or in the windiest.")
+by_wind = energy.by_wind()
+widgets.chart(energy_figure(by_wind, "MWh/year"), "by_wind")
+widgets.table(by_wind)

@@ -1,0 +1,110 @@
+"""Small pieces of interface that several pages use."""
+
+import re
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from windrelay.dashboard.session import session
+from windrelay.engine import StudyError
+from windrelay.engine.files import csv_text
+from windrelay.engine.results.columns import HEADINGS, as_text
+from windrelay.engine.search.progress import Progress
+
+_MOST_LISTED = 50
+_WIDTHS = {"mark": 110}
+CHART_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]}
+
+
+def plain(text: object) -> str:
+    """Escape text so that Markdown shows it as it is."""
+    # A word joiner breaks the emoji codes, links and arrows that are found after escaping.
+    unlinked = re.sub(r"(:(?=[\w/+-]+[:/])|www(?=\.)|@|[-<>](?=[->=]))", "\\1\u2060", str(text))
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", unlinked)
+
+
+def bullets(items: Iterable[object]) -> str:
+    """Return a Markdown list of plain texts."""
+    lines = [f"- {plain(item)}" for item in items]
+    more = len(lines) - _MOST_LISTED
+    return "\n".join(lines[:_MOST_LISTED] + [f"- and {more:,} more"] * (more > 0))
+
+
+def bound(key: str, value: object, apply: Callable[[Any], object]) -> dict[str, Any]:
+    """Return the arguments that make a widget show ``value`` and hand changes to ``apply``.
+
+    The value lives outside the widget, so it outlasts a change of page, and a refused change
+    snaps back.
+    """
+
+    def changed() -> None:
+        try:
+            apply(st.session_state[key])
+        except StudyError as error:
+            session().refusal = str(error)
+
+    st.session_state[key] = value
+    return {"key": key, "on_change": changed}
+
+
+def chart(figure: go.Figure, key: str, **options: Any) -> None:
+    """Show a figure."""
+    st.plotly_chart(figure, key=key, config=CHART_CONFIG, **options)
+
+
+def table(frame: pd.DataFrame, **options: Any) -> None:
+    """Show a result table with its headings, units and explanations."""
+    config: dict[str, Any] = {}
+    for name in frame.columns:
+        heading = HEADINGS[name]
+        if heading.decimals is None:
+            config[name] = st.column_config.Column(
+                heading.label, help=heading.help, width=_WIDTHS.get(name)
+            )
+        else:
+            config[name] = st.column_config.NumberColumn(
+                heading.label, help=heading.help, format=f"%,.{heading.decimals}f"
+            )
+    options.setdefault("height", "content" if len(frame) <= 30 else 460)
+    st.dataframe(frame, column_config=config, hide_index=True, placeholder="", **options)
+
+
+def metric(label: str, column: str, value: float, unit: str = "", **options: Any) -> None:
+    """Show one figure, rounded and explained as its column is."""
+    options.setdefault("help", HEADINGS[column].help)
+    text = f"{as_text(column, value)} {unit}".strip()
+    st.metric(label, text, border=True, width="content", **options)
+
+
+def csv_button(label: str, frame: pd.DataFrame, file_name: str) -> None:
+    """Offer a table as CSV, under its columns' plain names."""
+
+    def content() -> bytes:
+        rows = frame.round(10).itertuples(index=False)
+        return csv_text(list(frame.columns), rows).encode("utf-8-sig")
+
+    st.download_button(
+        label, content, file_name, "text/csv", icon=":material/download:", on_click="ignore"
+    )
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """Show live progress, at most ten times a second."""
+    bar, last = st.progress(0.0, "Starting…"), 0.0
+
+    def report(share: float, message: str) -> None:
+        nonlocal last
+        if time.monotonic() - last > 0.1:
+            last = time.monotonic()
+            bar.progress(min(max(share, 0.0), 1.0), plain(message))
+
+    try:
+        yield report
+    finally:
+        bar.empty()

@@ -1,0 +1,36 @@
+"""The public functions. Each builds the study's problem and hands it to a method."""
+
+from windrelay.engine.methods import fronts
+from windrelay.engine.methods.request import TIME_LIMIT_S, Request
+from windrelay.engine.methods.single import solve_problem
+from windrelay.engine.problem.build import build_problem
+from windrelay.engine.problem.solution import Front, Solution
+from windrelay.engine.study.model import Study
+
+
+def solve(
+    study: Study,
+    *,
+    method: str = "auto",
+    seed: int = 0,
+    lp: str = "sweep",
+    time_limit_s: float = TIME_LIMIT_S,
+) -> Solution:
+    """Return the fastest settings.
+
+    ``seed`` and ``lp`` concern searches, and ``time_limit_s`` the MILP. Raises ``NoSolutionError``
+    if no feasible settings are found, and ``StudyError`` if the method does not suit the study.
+    """
+    return solve_problem(build_problem(study), Request(method, seed, lp, time_limit_s))
+
+
+def front(
+    study: Study,
+    *,
+    method: str = "auto",
+    seed: int = 0,
+    lp: str = "sweep",
+    time_limit_s: float = TIME_LIMIT_S,
+) -> Front:
+    """Return the trade-off between speed and energy not supplied. Arguments: see ``solve``."""
+    return fronts.front_of(build_problem(study), Request(method, seed, lp, time_limit_s))

@@ -1,0 +1,64 @@
+"""Arguments that several commands share, and what they stand for."""
+
+from argparse import ArgumentParser, Namespace
+
+from windrelay.engine.cli.output import note
+from windrelay.engine.errors import StudyError
+from windrelay.engine.methods.request import LP_SOLVERS, METHODS, TIME_LIMIT_S, Request
+from windrelay.engine.problem.build import build_problem
+from windrelay.engine.problem.model import Problem
+from windrelay.engine.results.relay_tables import left_out_summary
+from windrelay.engine.study.model import Study
+from windrelay.engine.study.reader import SAMPLES, load_study
+
+
+def add_study(parser: ArgumentParser) -> None:
+    """Add the study, its overrides and ``--json``."""
+    parser.add_argument("study", metavar="STUDY", help=f"a path, or one of: {', '.join(SAMPLES)}")
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="override a study key"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def add_method(parser: ArgumentParser) -> None:
+    """Add the method and its controls."""
+    parser.add_argument("--method", choices=METHODS, default="auto", help="default: auto")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of a search; default: 0")
+    parser.add_argument(
+        "--lp", choices=LP_SOLVERS, default="sweep", help="how a search solves its LP; cbc is slow"
+    )
+    parser.add_argument(
+        "--time-limit",
+        type=float,
+        default=TIME_LIMIT_S,
+        metavar="SECONDS",
+        help=f"for the MILP; default: {TIME_LIMIT_S:g}",
+    )
+
+
+def study_from(args: Namespace) -> Study:
+    """Load the study that the arguments name, and print its warnings."""
+    overrides = {}
+    for item in args.set:
+        key, equals, value = item.partition("=")
+        if not equals:
+            raise StudyError(f"--set {item}: write it as KEY=VALUE, such as cti_s=0.25.")
+        overrides[key] = value
+    study = load_study(args.study, overrides)
+    for warning in study.warnings:
+        note(f"Warning: {warning}")
+    return study
+
+
+def problem_from(args: Namespace) -> Problem:
+    """Build the problem that the arguments name, and say what it leaves out."""
+    problem = build_problem(study_from(args))
+    if summary := left_out_summary(problem.pairs):
+        note(summary)
+    return problem
+
+
+def request_from(args: Namespace) -> Request:
+    """Return the method that the arguments ask for."""
+    return Request(args.method, args.seed, args.lp, args.time_limit)

@@ -1,0 +1,119 @@
+"""The commands solve, front and currents."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+
+from windrelay.engine.cli import arguments
+from windrelay.engine.cli.output import print_json, print_table, progress_bar
+from windrelay.engine.errors import StudyError, did_you_mean
+from windrelay.engine.files import csv_text
+from windrelay.engine.methods.fronts import front_of
+from windrelay.engine.methods.single import solve_problem
+from windrelay.engine.network.states import states_of
+from windrelay.engine.problem.model import Problem
+from windrelay.engine.problem.solution import Solution
+from windrelay.engine.results import advice
+from windrelay.engine.results.relay_tables import for_reading, settings_table
+
+NO_SOLUTION: dict[str, dict[str, object]] = {
+    "solve": {
+        **dict.fromkeys(("objective_s", "lower_bound_s", "evaluations", "solve_time_s")),
+        "proven_optimal": False,
+        "settings": [],
+    },
+    "front": {"solve_time_s": None, "solutions": []},
+}
+"""What ``--json`` prints beside the reasons when there are no feasible settings."""
+
+
+def configure(parser: ArgumentParser) -> None:
+    """Add the arguments of solve and front."""
+    arguments.add_study(parser)
+    arguments.add_method(parser)
+
+
+def _as_json(solution: Solution) -> dict[str, object]:
+    return {"feasible": True, "gap": solution.gap, **asdict(solution)}
+
+
+def _left_out(problem: Problem) -> list[dict[str, object]]:
+    return [asdict(row) for row in problem.pairs.left_out]
+
+
+def solve(args: Namespace) -> int:
+    """Find the fastest settings."""
+    request, problem = arguments.request_from(args), arguments.problem_from(args)
+    with progress_bar() as progress:
+        solution = solve_problem(problem, request, progress)
+    if args.json:
+        print_json({**_as_json(solution), "left_out": _left_out(problem)})
+        return 0
+    print(problem.options.name)
+    print_table(for_reading(settings_table(problem, solution.settings)))
+    print(f"Objective: {solution.objective_s:.5f} s, found in {solution.solve_time_s:.2f} s.")
+    print(advice.standing(solution))
+    if problem.outages.names:
+        print(f"Energy not supplied: {solution.ens_mwh:,.2f} MWh a year.")
+    return 0
+
+
+def front(args: Namespace) -> int:
+    """Find the trade-off between speed and energy not supplied."""
+    request, problem = arguments.request_from(args), arguments.problem_from(args)
+    with progress_bar() as progress:
+        found = front_of(problem, request, progress)
+    if args.json:
+        solutions = [_as_json(solution) for solution in found.solutions]
+        recommended = advice.recommended(found.solutions) + 1
+        extra = {"recommended": recommended, "left_out": _left_out(problem)}
+        print_json({**vars(found), "feasible": True, "solutions": solutions, **extra})
+        return 0
+    labelled = advice.numbered(found.solutions)
+    table = advice.solutions_table(problem, labelled, advice.marks_of(labelled), found.solutions[0])
+    print(problem.options.name)
+    print_table(table.drop(columns=["saved_mwh", "slowest_relay"] + ["gap_pct"] * found.complete))
+    print(f"{advice.coverage(found)} It took {found.solve_time_s:.2f} s.")
+    print(advice.recommendation(problem, found.solutions))
+    return 0
+
+
+def configure_currents(parser: ArgumentParser) -> None:
+    """Add the arguments of currents."""
+    arguments.add_study(parser)
+    parser.add_argument(
+        "--scenario", metavar="NAME", help="an outage, in place of normal operation"
+    )
+    parser.add_argument(
+        "--computed", action="store_true", help="use the network even if there is a faults table"
+    )
+
+
+def currents(args: Namespace) -> int:
+    """Print the fault currents as a faults table."""
+    study = arguments.study_from(args)
+    if args.computed:
+        if not study.has_network:
+            raise StudyError("--computed needs a network, and this study has only a faults table.")
+        options = study.options.model_copy(update={"fault_impedances_ohm": study.impedances_ohm})
+        study = study.replace(faults=(), options=options)
+    states = {state.name: state for state in states_of(study)}
+    if args.scenario not in states:
+        hint = did_you_mean(args.scenario, filter(None, states))
+        raise StudyError(f"No studied outage is named {args.scenario!r}.{hint}")
+    faults = states[args.scenario].faults
+    columns = [
+        "fault",
+        "impedance_ohm",
+        "primary",
+        "primary_current_a",
+        "backup",
+        "backup_current_a",
+    ]
+    columns += ["weight"] * any(fault.weight is not None for fault in faults)
+    rows = [[getattr(fault, name) for name in columns] for fault in faults]
+    if args.json:
+        print_json({"faults": [dict(zip(columns, row, strict=True)) for row in rows]})
+    else:
+        rounded = ([round(v, 6) if isinstance(v, float) else v for v in row] for row in rows)
+        print(csv_text(columns, rounded), end="")
+    return 0

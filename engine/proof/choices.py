@@ -1,0 +1,154 @@
+"""Every curve and tap that one relay may take, with the times that each gives."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from windrelay.engine.arrays import Bools, Floats, Ints
+from windrelay.engine.curves import (
+    CUSTOM,
+    CUSTOM_BETA,
+    CUSTOM_GAMMA,
+    CUSTOM_STEP,
+    STANDARD_CURVES,
+    trip_time_s,
+    unit_time_s,
+)
+from windrelay.engine.problem.model import Problem
+from windrelay.engine.problem.settings import Setting
+from windrelay.engine.search.layout import Costs, Layout
+from windrelay.engine.search.space import tidy_tms
+from windrelay.engine.search.tiers import SLACK_S
+
+_GAMMAS = np.round(np.arange(CUSTOM_GAMMA[0], CUSTOM_GAMMA[1] + CUSTOM_STEP / 2, CUSTOM_STEP), 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Choices:
+    """One relay's choices: a curve and a tap each. Its TMS then follows from what it backs up.
+
+    A custom curve is relaxed: only TMS × β matters, and that product stands in for TMS as if it
+    were continuous. Costs found with it are lower bounds.
+    """
+
+    problem: Problem
+    layout: Layout
+    relay: int
+    first_point: int
+    """Where its points start in the layout; the rows of ``unit_s`` follow on from there."""
+    curve: Ints
+    gamma: Floats
+    tap: Ints
+    unit_s: Floats
+    tms_min: Floats
+    tms_max: Floats
+    """Lowered where the relay has a hard time limit."""
+    tms_step: float
+    costly: Ints
+    """Its points that carry a cost."""
+
+    def __len__(self) -> int:
+        return len(self.tap)
+
+    @property
+    def min_time_s(self) -> float:
+        """The relay's minimum operating time."""
+        return float(self.problem.devices.min_time_s[self.relay])
+
+    def only(self, kept: Ints | Bools | slice) -> "Choices":
+        """Return some of the choices."""
+        names = ("curve", "gamma", "tap", "unit_s", "tms_min", "tms_max")
+        return replace(self, **{name: getattr(self, name)[..., kept] for name in names})
+
+    def least_tms(self, points: Ints, primary_s: Floats) -> Floats:
+        """Return the least TMS with which each choice backs up each set of primary times.
+
+        ``primary_s`` has a row for each of these layout points and a column for each set. The
+        result has a row per choice, and is infinite where no TMS will do.
+        """
+        needed_s = primary_s + (self.layout.cti_s - SLACK_S / 2)
+        needed_s[needed_s <= self.min_time_s] = 0.0
+        tms = np.repeat(self.tms_min[:, None], primary_s.shape[1], axis=1)
+        for unit_s, link_s in zip(self.unit_s[points - self.first_point], needed_s, strict=True):
+            np.maximum(tms, link_s / unit_s[:, None], out=tms)
+        if self.tms_step:
+            lowest = self.tms_min[:, None]
+            tms = lowest + self.tms_step * np.ceil((tms - lowest) / self.tms_step)
+        tms[tms > self.tms_max[:, None] * (1 + 1e-12)] = np.inf
+        return tms
+
+    def time_s(self, points: Ints, choice: Ints, tms: Floats) -> Floats:
+        """Return the times at some layout points (rows) of some choices with their TMS."""
+        unit_s = self.unit_s[points - self.first_point].take(choice, axis=1)
+        return trip_time_s(unit_s, tms, self.min_time_s)
+
+    def cost_s(self, choice: Ints, tms: Floats) -> Floats:
+        """Return the relay's own share of the objective."""
+        time_s = self.time_s(self.costly, choice, tms)
+        return Costs(self.layout, self.costly)(time_s)
+
+    def setting(self, curve: int, gamma: float, tap: int, tms: float) -> Setting:
+        """Return a setting on the device's steps; a relaxed TMS × β is rounded up onto them."""
+        devices, relay = self.problem.devices, self.relay
+        code, step = devices.curves[relay][curve], devices.tms_step[relay]
+        if code == CUSTOM:
+            lowest, highest = devices.tms_min[relay], devices.tms_max[relay]
+            betas = np.arange(CUSTOM_BETA[0], CUSTOM_BETA[1] + CUSTOM_STEP / 2, CUSTOM_STEP)
+            dials = np.maximum(tms / betas, lowest)
+            dials = lowest + step * np.ceil((dials - lowest) / step - 1e-9) if step else dials
+            best = np.where(dials > highest + 1e-9, np.inf, np.round(dials * betas, 9)).argmin()
+            tms, beta = dials[best], round(float(betas[best]), 2)
+        else:
+            beta = STANDARD_CURVES[code].beta
+        mc = float(devices.taps[relay][tap])
+        return Setting(devices.names[relay], code, tidy_tms(tms, step), mc, beta, float(gamma))
+
+
+def choices_of(problem: Problem, layout: Layout) -> list[Choices]:
+    """List every relay's choices, lowest tap first within each curve."""
+    return [_choices(problem, layout, relay) for relay in range(len(problem.devices.names))]
+
+
+def _choices(problem: Problem, layout: Layout, relay: int) -> Choices:
+    devices = problem.devices
+    low, high = devices.tms_min[relay], devices.tms_max[relay]
+    shapes: list[tuple[float, ...]] = []
+    for position, code in enumerate(devices.curves[relay]):
+        if code == CUSTOM:
+            products = (low * CUSTOM_BETA[0], high * CUSTOM_BETA[1])
+            shapes += [(position, 0.0, 1.0, gamma, *products) for gamma in _GAMMAS]
+        else:
+            shapes.append((position, *STANDARD_CURVES[code][:3], low, high))
+    taps = np.arange(problem.lowest_tap[relay], problem.highest_tap[relay] + 1)
+    curve, alpha, beta, gamma, tms_min, tms_max = np.repeat(np.array(shapes).T, len(taps), axis=1)
+    tap = np.tile(taps, len(shapes))
+    first, end = np.searchsorted(layout.relay, [relay, relay + 1])
+    current_a, pickup_a = layout.current_a[first:end, None], devices.pickups_a(relay)[tap]
+    unit_s = unit_time_s(current_a, pickup_a, alpha, beta, gamma, devices.saturation[relay])
+    limited = np.isfinite(layout.limit_s[first:end])
+    if limited.any():
+        limit_s = devices.hard_limit_s[relay] + SLACK_S
+        reachable = devices.min_time_s[relay] <= limit_s
+        tms_max = np.minimum(tms_max, reachable * limit_s / unit_s[limited].max(axis=0))
+    return Choices(
+        problem=problem,
+        layout=layout,
+        relay=relay,
+        first_point=int(first),
+        curve=curve.astype(np.intp),
+        gamma=gamma,
+        tap=tap,
+        unit_s=unit_s,
+        tms_min=tms_min,
+        tms_max=tms_max,
+        tms_step=0.0 if CUSTOM in devices.curves[relay] else float(devices.tms_step[relay]),
+        costly=first + np.flatnonzero(layout.weight[first:end]),
+    )
+
+
+class NoneExistError(Exception):
+    """It is proven that no settings meet every constraint."""
+
+
+class TooLargeError(Exception):
+    """An exact method would need too much time or memory."""

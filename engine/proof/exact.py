@@ -1,0 +1,102 @@
+"""The exact method: the least fixed point or the dynamic programme, whichever is valid."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from windrelay.engine.arrays import Floats, Ints
+from windrelay.engine.curves import CUSTOM
+from windrelay.engine.problem.model import Problem
+from windrelay.engine.problem.settings import Setting
+from windrelay.engine.proof import fixed_point
+from windrelay.engine.proof.choices import NoneExistError, choices_of
+from windrelay.engine.proof.hub import tree_front
+from windrelay.engine.proof.labels import Labels
+from windrelay.engine.proof.pareto import add_fronts, staircase
+from windrelay.engine.proof.programme import Programme
+from windrelay.engine.proof.tree import Node, forest_of, parents_of
+from windrelay.engine.search.layout import Layout
+
+MOST_SPLITS = 6
+"""How often a front's problem may be halved; each time doubles the work."""
+
+
+def has_custom_curves(problem: Problem) -> bool:
+    """Say whether any relay may take a custom curve."""
+    return any(CUSTOM in curves for curves in problem.devices.curves)
+
+
+def is_radial(problem: Problem, layout: Layout) -> bool:
+    """Say whether each relay has at most one backup, and no backups form a loop."""
+    return parents_of(problem, layout)[1]
+
+
+def settings_of(
+    roots: Sequence[Node], trees: Sequence[Labels], picks: Sequence[int] | Ints
+) -> tuple[Setting, ...]:
+    """Return the settings of one label from each tree, in the study's order."""
+    found = {}
+    for root, labels, pick in zip(roots, trees, picks, strict=True):
+        for node, (curve, gamma, tap, tms) in zip(
+            root.walk(), labels.dials[:, :, pick].tolist(), strict=True
+        ):
+            found[node.choices.relay] = node.choices.setting(int(curve), gamma, int(tap), tms)
+    return tuple(found[relay] for relay in sorted(found))
+
+
+def optimum(problem: Problem, layout: Layout) -> tuple[Setting, ...]:
+    """Return the optimal settings of a radial problem, or of one that suits the fixed point.
+
+    For any other, it solves with one backup per relay; settings that meet the rest are optimal.
+    """
+    if fixed_point.applies(layout):
+        return fixed_point.fastest_settings(layout, choices_of(problem, layout))
+    roots = forest_of(problem, layout, with_energy=False).roots
+    trees = [Programme().labels(root) for root in roots]
+    if not all(trees):
+        raise NoneExistError
+    return settings_of(roots, trees, [0] * len(roots))
+
+
+@dataclass(frozen=True, eq=False)
+class WholeFront:
+    """Every point of a front, as numbers; settings are written out only when asked for."""
+
+    cost_s: Floats
+    ens_mwh: Floats
+    complete: bool
+    """False where trips in different branches were counted as if they added up."""
+    settings: Callable[[int], tuple[Setting, ...]]
+
+
+def whole_front(problem: Problem, layout: Layout, splits: int = MOST_SPLITS) -> WholeFront:
+    """Return the front of a radial problem with standard curves; it is empty if infeasible.
+
+    A relay that an outage turns round shares turbines with another branch, so their losses do not
+    add up. Its taps are then split into those that trip and those that hold, each solved apart.
+    """
+    forest = forest_of(problem, layout, with_energy=True)
+    if forest.overlap is None or not splits:
+        trees = [tree_front(root) for root in forest.roots]
+        cost_s, ens_mwh, picks = add_fronts([(tree.cost_s, tree.ens_mwh) for tree in trees])
+        return WholeFront(
+            cost_s,
+            ens_mwh + forest.certain_mwh,
+            forest.overlap is None,
+            lambda point: settings_of(forest.roots, trees, picks[:, point]),
+        )
+    relay, holding_a = forest.overlap
+    lowest, highest = problem.lowest_tap.copy(), problem.highest_tap.copy()
+    lowest[relay] = problem.devices.first_tap_holding(relay, holding_a)
+    highest[relay] = lowest[relay] - 1
+    trips = whole_front(replace(problem, highest_tap=highest), layout, splits - 1)
+    holds = whole_front(replace(problem, lowest_tap=lowest), layout, splits - 1)
+    cost_s, ens_mwh = np.append(trips.cost_s, holds.cost_s), np.append(trips.ens_mwh, holds.ens_mwh)
+    kept, count = staircase(cost_s, ens_mwh), len(trips.cost_s)
+
+    def settings(point: int) -> tuple[Setting, ...]:
+        at = int(kept[point])
+        return trips.settings(at) if at < count else holds.settings(at - count)
+
+    return WholeFront(cost_s[kept], ens_mwh[kept], trips.complete and holds.complete, settings)

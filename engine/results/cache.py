@@ -1,0 +1,77 @@
+"""Fronts kept on disk, keyed by everything that they depend on."""
+
+import hashlib
+import os
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from platformdirs import user_cache_path
+from pydantic import TypeAdapter
+
+from windrelay.engine.errors import NoSolutionError
+from windrelay.engine.files import write_atomically
+from windrelay.engine.methods.request import Request
+from windrelay.engine.problem.model import Problem
+from windrelay.engine.problem.solution import Front, accept
+
+FOLDER_VARIABLE = "WINDRELAY_CACHE_DIR"
+MOST_BYTES = 200_000_000
+_SUFFIX = ".front"
+_FRONT = TypeAdapter(Front)
+
+
+@cache
+def _engine_digest() -> str:
+    """Fingerprint the engine's code, so that a corrected engine never serves an old result."""
+    digest = hashlib.sha256()
+    for file in sorted(Path(__file__).parents[1].rglob("*.py")):
+        digest.update(file.read_bytes())
+    return digest.hexdigest()
+
+
+class FrontCache:
+    """A folder of fronts. Losing or damaging any of them only costs the time to recompute it."""
+
+    def __init__(self, folder: Path | None = None, most_bytes: int = MOST_BYTES) -> None:
+        self._folder = folder or Path(
+            os.environ.get(FOLDER_VARIABLE) or user_cache_path("windrelay")
+        )
+        self._most_bytes = most_bytes
+
+    def _path(self, problem: Problem, request: Request) -> Path:
+        key = f"{_engine_digest()} {problem.study.fingerprint} {request}"
+        return self._folder / (hashlib.sha256(key.encode()).hexdigest() + _SUFFIX)
+
+    def get(self, problem: Problem, request: Request) -> Front | None:
+        """Return a stored front, if it is whole and the plain evaluator still accepts it."""
+        path = self._path(problem, request)
+        try:
+            checksum, _, content = path.read_bytes().partition(b"\n")
+            if checksum != _checksum(path, content):
+                return None
+            front = _FRONT.validate_json(content)
+            for solution in front.solutions:
+                accept(problem, solution.settings, solution.method)
+        except (OSError, ValueError, KeyError, NoSolutionError):
+            return None
+        with suppress(OSError):
+            path.touch()
+        return front
+
+    def put(self, problem: Problem, request: Request, front: Front) -> None:
+        """Store a front, and drop the least recently used beyond the size limit."""
+        path, content = self._path(problem, request), _FRONT.dump_json(front)
+        with suppress(OSError):  # A cache that cannot be written is only slower.
+            self._folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+            write_atomically(path, _checksum(path, content) + b"\n" + content)
+            entries = [(file.stat(), file) for file in self._folder.glob(f"*{_SUFFIX}")]
+            used = 0
+            for stat, file in sorted(entries, key=lambda entry: -entry[0].st_mtime_ns):
+                used += stat.st_size
+                if used > self._most_bytes:
+                    file.unlink(missing_ok=True)
+
+
+def _checksum(path: Path, content: bytes) -> bytes:
+    return hashlib.sha256(path.name.encode() + content).hexdigest().encode()

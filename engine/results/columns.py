@@ -1,0 +1,88 @@
+"""How each result column is headed, rounded and explained, on screen and on paper alike."""
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A column's label with its unit, its decimals if it holds numbers, and its meaning."""
+
+    label: str
+    decimals: int | None = None
+    help: str | None = None
+
+
+OBJECTIVE = (
+    "Total protection time is what the optimiser minimises: all relays' trip times added up, plus "
+    "a penalty for time over the limit and, if they count, the backups' times."
+)
+ENS = "Energy not supplied (ENS): what the farm cannot deliver in a year because of outages."
+HOUSEHOLDS = "That energy, as the number of households that it would supply for one month."
+MARGIN = (
+    "How long the backup waits after the primary should have tripped. It must be at least the "
+    "coordination time interval (CTI), or both may trip."
+)
+ISOLATED = "Turbines that the outage itself cuts off, whatever the settings."
+TRIPPED = "Turbines lost because a relay cannot hold the transferred load, and trips."
+
+HEADINGS = {
+    "solution": Heading("Solution"),
+    "mark": Heading("Note"),
+    "objective_s": Heading("Total time (s)", 4, OBJECTIVE),
+    "gap_pct": Heading("Above best (%)", 2, "At most this far from the best at the same energy."),
+    "slowest_relay": Heading("Slowest relay"),
+    "slowest_ms": Heading("Slowest trip (ms)", 0, "The longest any relay takes on its own fault."),
+    "ens_mwh": Heading("Energy lost (MWh/year)", 1, ENS),
+    "households": Heading("Households (one month)", 0, HOUSEHOLDS),
+    "saved_mwh": Heading("Saved (MWh/year)", 1, "Against the fastest solution."),
+    "fastest_mwh": Heading("Fastest loses (MWh/year)", 1),
+    "relay": Heading("Relay"),
+    "curve": Heading("Curve", None, "The shape of trip time against current."),
+    "tms": Heading("TMS", 3, "Time multiplier: it stretches the whole curve. Higher is slower."),
+    "mc": Heading("MC", 3, "Pickup multiplier: the pickup over the CT's primary rating."),
+    "beta": Heading("β", 2, "The curve's scale constant."),
+    "gamma": Heading("γ", 2, "The curve's exponent."),
+    "pickup_a": Heading("Pickup (A)", 0, "The relay starts timing above this primary current."),
+    "time_ms": Heading("Trip time (ms)", 0, "For a solid fault in the relay's own zone."),
+    "excess_ms": Heading("Over limit (ms)", 0, "How far the trip time passes the desired limit."),
+    "change": Heading("Differs from fastest"),
+    "scenario": Heading("Outage"),
+    "state": Heading("Network state"),
+    "group": Heading("Group"),
+    "fault": Heading("Fault"),
+    "impedance_ohm": Heading("Fault resistance (Ω)", 2),
+    "primary": Heading("Primary", None, "The relay nearest the fault, which should trip first."),
+    "backup": Heading("Backup", None, "The next relay toward the grid."),
+    "primary_a": Heading("Primary current (A)", 0),
+    "backup_a": Heading("Backup current (A)", 0),
+    "primary_ms": Heading("Primary time (ms)", 0),
+    "backup_ms": Heading("Backup time (ms)", 0),
+    "margin_ms": Heading("Margin (ms)", 1, MARGIN),
+    "status": Heading("Status"),
+    "enforced": Heading("Enforced", None, "Whether the optimiser had to meet this margin."),
+    "role": Heading("Role"),
+    "current_a": Heading("Current (A)", 0),
+    "lowest_pickup_a": Heading("Lowest pickup (A)", 0, "The lowest that holds its normal load."),
+    "hours_per_year": Heading("Hours per year", 2),
+    "isolated_mw": Heading("Isolated (MW)", 1, ISOLATED),
+    "tripped_mw": Heading("Tripped (MW)", 1, TRIPPED),
+    "isolated_mwh": Heading("Isolated (MWh/year)", 1, ISOLATED),
+    "tripped_mwh": Heading("Tripped (MWh/year)", 1, TRIPPED),
+    "tripped_relays": Heading("Relays that trip"),
+    "month": Heading("Month"),
+    "wind": Heading("Wind"),
+    "capacity_factor_pct": Heading("Capacity factor (%)", 1, "Mean output over rated power."),
+}
+
+
+def as_text(column: str, value: object) -> str:
+    """Write a value as its column shows it."""
+    decimals = HEADINGS[column].decimals
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if decimals is None or not isinstance(value, int | float):
+        return str(value)
+    return "never" if math.isinf(value) else f"{round(value, decimals) + 0:,.{decimals}f}"

@@ -1,0 +1,52 @@
+import io
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from support import aracati_problem
+from windrelay.engine import front
+from windrelay.engine.results.relay_tables import coordination_table
+
+
+def test_run_click_a_point_and_follow_it_through_the_pages(visit):
+    problem = aracati_problem()
+    solutions = front(problem.study).solutions
+    visitor = visit()
+    visitor.sees("WT47")
+    visitor.go("Trade-off")
+    visitor.sees(f"The complete front: {len(solutions)} solutions")
+    visitor.press("Run DE-LP-DFS")
+    visitor.sees("generation")
+    visitor.sees("found by de-lp-dfs")
+
+    def check_pages(solution):
+        visitor.go("Settings")
+        expect(visitor.metric("Total protection time")).to_have_text(
+            f"{solution.objective_s:.4f} s"
+        )
+        sheet = pd.read_csv(io.BytesIO(visitor.download("Download the settings")))
+        assert sheet["mc"].tolist() == [setting.mc for setting in solution.settings]
+        visitor.go("Coordination")
+        margins = coordination_table(problem, solution.settings)["margin_ms"]
+        expect(visitor.metric("Median margin")).to_have_text(f"{margins.median():,.1f} ms")
+        shown = pd.read_csv(io.BytesIO(visitor.download("Download these")))
+        assert shown["margin_ms"].tolist() == pytest.approx(margins.tolist())
+        visitor.go("Energy")
+        expect(visitor.metric("Not supplied")).to_have_text(f"{solution.ens_mwh:,.1f} MWh")
+        visitor.go("Trade-off")
+        return solution.objective_s, margins.median(), solution.ens_mwh
+
+    before = check_pages(solutions[27])
+    traces = visitor.main.locator(".scatterlayer .trace")
+    visitor.click_at(traces.nth(0).locator(".point").nth(len(solutions) - 3))
+    visitor.sees(f"Chosen: Solution {len(solutions) - 2}.")
+    after = check_pages(solutions[-3])
+    assert all(old != new for old, new in zip(before, after, strict=True))
+
+    visitor.click_row(2)
+    visitor.sees("Chosen: Solution 3.")
+    searched = traces.nth(1).locator(".point")
+    visitor.click_at(searched.nth(searched.count() // 2 + 1))
+    visitor.sees("Chosen: S")
+    expect(visitor.sidebar).not_to_contain_text("Solution 3Slowest")

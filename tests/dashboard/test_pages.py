@@ -1,0 +1,122 @@
+import pytest
+import streamlit as st
+from streamlit.testing.v1 import AppTest
+
+from support import ROOT, SMALL, edited, thesis, write_folder
+from windrelay.dashboard import workspace
+from windrelay.engine import front
+
+PAGES = sorted(path.stem for path in (ROOT / "dashboard" / "views").glob("[a-z]*.py"))
+
+
+@pytest.fixture
+def start(monkeypatch, tmp_path):
+    def open_app(study="aracati-thesis", page=None):
+        source = write_folder(tmp_path / "farm", study) if isinstance(study, dict) else study
+        monkeypatch.setenv("WINDRELAY_STUDY", str(source))
+        st.cache_resource.clear()
+        app = AppTest.from_file(str(ROOT / "dashboard" / "app.py"), default_timeout=120).run()
+        return go(app, page) if page else app
+
+    return open_app
+
+
+def go(app, page):
+    app.switch_page(f"views/{page}.py").run()
+    assert not app.exception
+    return app
+
+
+def text(app):
+    kinds = (app.markdown, app.caption, app.error, app.info, app.warning, app.success)
+    return " ".join(item.value for kind in kinds for item in kind).replace("\\", "")
+
+
+def press(app, label):
+    next(button for button in app.button if button.label == label).click().run()
+    assert not app.exception
+
+
+def test_the_choice_carries_across_pages(start):
+    app = start(page="tradeoff")
+    press(app, "Most robust")
+    assert go(app, "energy").metric[0].value == "12.5 MWh"
+    assert go(app, "settings").metric[1].value == "2.1820 s"
+    assert "Solution 19 (most robust)" in text(app)
+    assert len(go(app, "coordination").dataframe[0].value) > 19
+
+
+def test_an_outage_on_the_farm_page(start):
+    app = start()
+    press(go(app, "tradeoff"), "Fastest")
+    go(app, "farm").main.selectbox[0].set_value(1).run()
+    # R2's first three turbines are isolated, and R20 trips on its own three and R2's last three.
+    assert [metric.value for metric in app.metric] == ["6.3 MW", "0.0 MW", "12.6 MW"]
+
+
+def test_a_preset_changes_the_result_at_once(start):
+    app = start(page="tradeoff")
+    app.selectbox("preset").set_value("Case A: NI, bolted faults").run()
+    assert app.dataframe[0].value["objective_s"][0] == pytest.approx(5.0771, abs=1e-4)
+    go(go(app, "farm"), "tradeoff")
+    assert app.multiselect("curves").value == ["NI"]
+
+
+def test_a_refused_option_loses_nothing(start):
+    app = start(page="tradeoff")
+    press(app, "Most robust")
+    app.number_input("cti_s").set_value(-1.0).run()
+    assert "must be above 0" in text(app) and "Chosen: Solution 19" in text(app)
+    assert app.number_input("cti_s").value == 0.2
+
+
+def test_a_run_is_cached_across_restarts_and_never_stale(start, monkeypatch):
+    app = start(SMALL, "tradeoff")
+    press(app, "Run DE-LP-DFS")
+    assert "found by de-lp-dfs" in text(app)
+    with monkeypatch.context() as patch:
+        patch.setattr(workspace, "front_of", None)
+        patch.setattr(workspace, "instant_front", None)
+        app = start(SMALL, "tradeoff")
+        press(app, "Run DE-LP-DFS")
+        assert "found by de-lp-dfs" in text(app)
+    assert "found by de-lp-dfs" not in text(app.number_input("seed").set_value(5).run())
+    assert "found by de-lp-dfs" in text(app.number_input("seed").set_value(0).run())
+    assert "found by de-lp-dfs" not in text(app.number_input("cti_s").set_value(0.3).run())
+
+
+def test_changed_files_are_read_again(start, tmp_path):
+    app = start(SMALL, "energy")
+    before = app.metric[0].value
+    write_folder(tmp_path / "farm", edited(SMALL, "scenarios", "100", "200"))
+    assert (before, app.run().metric[0].value) == ("50.0 MWh", "100.0 MWh")
+
+
+def test_a_typed_limit(start):
+    app = start(page="tradeoff")
+    next(box for box in app.number_input if "At most" in box.label).set_value(20.0)
+    press(app, "Find")
+    expected = next(s for s in front(thesis("E")).solutions if s.ens_mwh <= 20)
+    assert go(app, "settings").metric[1].value == f"{expected.objective_s:.4f} s"
+
+
+@pytest.mark.parametrize("page", ["tradeoff", "settings", "coordination", "energy"])
+def test_a_page_without_a_result_offers_the_run(start, page):
+    app = start(edited(SMALL, "study", "NI VI EI", "custom"), page)
+    assert "no settings yet" in text(app)
+    if page == "settings":
+        press(app, "Run DE-LP-DFS")
+        assert set(app.dataframe[0].value["curve"]) == {"custom"}
+
+
+def test_an_infeasible_study_says_why_and_breaks_no_page(start):
+    app = start(edited(SMALL, "study", "key,value", "key,value\nsensitivity_margin,0.04"))
+    explained = {page for page in PAGES if "FA has no pickup" in text(go(app, page))}
+    assert explained >= {"farm", "tradeoff", "settings", "coordination", "energy"}
+
+
+def test_a_study_of_faults_alone_opens_every_page(start):
+    faults = "fault,primary,primary_current_a,backup,backup_current_a\nF,MA,900,FA,900"
+    app = start({"relays": SMALL["relays"], "faults": faults})
+    assert all(go(app, page).header for page in PAGES)
+    assert "no diagram" in text(go(app, "farm"))

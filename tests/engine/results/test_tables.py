@@ -1,0 +1,74 @@
+import pytest
+
+from support import SMALL, aracati_problem, study_of, thesis_problem
+from windrelay.engine import Setting, front
+from windrelay.engine.problem.build import build_problem
+from windrelay.engine.results import advice
+from windrelay.engine.results.diagram import diagram_of
+from windrelay.engine.results.energy import EnergyTables, Fate, effects_of
+from windrelay.engine.results.relay_tables import settings_table
+
+WIND = "month,capacity_factor\n" + "".join(
+    f"{year}-{month:02d},{0.04 * month + shift:.2f}\n"
+    for year, shift in ((2020, -0.02), (2021, 0.02))
+    for month in range(1, 13)
+)
+FARM = {**SMALL, "study": "key,value\nhousehold_kwh_per_month,200", "capacity_factors": WIND}
+
+
+def pickups(**mc):
+    values = {"FA": 1.3, "MA": 0.7, "FB": 1.3, "MB": 0.7, **mc}
+    return [Setting(relay, "VI", 0.1, value, 13.5, 1) for relay, value in values.items()]
+
+
+def test_energy_by_hand():
+    # 100 h at a mean of 0.26: 1 MW isolated; MB trips 2 MW, and FB, if it trips, 1 MW more.
+    energy = EnergyTables(build_problem(study_of(FARM)), pickups(FB=2), pickups())
+    expected = {"isolated_mwh": 26, "tripped_mwh": 52, "households": 390, "saved_mwh": 26}
+    assert energy.total()[list(expected)].to_dict() == pytest.approx(expected)
+    assert energy.by_outage().loc[0, "tripped_relays"] == "MB"
+    assert energy.by_month().loc[2, "ens_mwh"] == pytest.approx(100 / 12 * 0.12 * 3)
+    assert energy.by_month()["ens_mwh"].sum() == pytest.approx(78)
+    assert energy.by_wind()["ens_mwh"].tolist() == pytest.approx([12, 78, 144])
+
+
+def test_months_follow_a_stated_capacity_factor():
+    energy = EnergyTables(build_problem(study_of(FARM, capacity_factor=0.13)), pickups(), pickups())
+    assert energy.by_month()["ens_mwh"].sum() == pytest.approx(100 * 0.13 * 4)
+
+
+@pytest.mark.parametrize(
+    "mc, fates",
+    [
+        ({"FB": 2, "MB": 1.5}, [Fate.ISOLATED, Fate.TRANSFERRED, Fate.RUNNING, Fate.RUNNING]),
+        ({"FB": 2}, [Fate.ISOLATED, Fate.TRIPPED, Fate.RUNNING, Fate.TRIPPED]),
+        ({"MB": 1.5}, [Fate.ISOLATED, Fate.TRIPPED, Fate.TRIPPED, Fate.TRIPPED]),
+    ],
+)
+def test_each_turbines_fate(mc, fates):
+    problem = build_problem(study_of(FARM))
+    assert list(effects_of(problem, problem.states[1], pickups(**mc)).fates.values()) == fates
+
+
+def test_settings_table_by_hand():
+    table = settings_table(build_problem(study_of(FARM, t_max_s=0.04)), pickups(FB=2), pickups())
+    time_ms = 100 * 13.5 / (5773.5 / 200 - 1)
+    row = table.set_index("relay").loc["FB"]
+    assert row[["pickup_a", "time_ms", "excess_ms"]].tolist() == pytest.approx(
+        [200, time_ms, time_ms - 40], rel=1e-4
+    )
+    assert table["change"].tolist() == ["", "", "MC 1.3 to 2", ""]
+
+
+def test_the_recommendation_is_the_knee():
+    # Saved less added, from front-E-single.csv: point 14 has 0.79 − 0.31, point 15 0.83 − 0.38.
+    problem = thesis_problem("E")
+    sentence = advice.recommendation(problem, front(problem.study).solutions)
+    assert sentence.startswith("Solution 14 is recommended: it saves 18.3 MWh")
+    assert "113 households" in sentence and " ms" in sentence
+
+
+def test_the_diagram_gives_everything_its_own_place():
+    diagram = diagram_of(aracati_problem().study)
+    assert len({*diagram.turbines.values(), *diagram.relays.values()}) == 47 + 20
+    assert (diagram.rows, len(diagram.routes)) == (9, 57)

@@ -1,0 +1,68 @@
+"""A visitor to the dashboard, in a real browser."""
+
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+expect.set_options(timeout=90_000)
+
+
+class Visitor:
+    def __init__(self, page, address):
+        self.page = page
+        self.main = page.get_by_test_id("stMain")
+        self.sidebar = page.get_by_test_id("stSidebar")
+        page.set_default_timeout(90_000)
+        page.goto(address)
+        self.on("Farm")
+
+    def settle(self):
+        expect(self.page.get_by_test_id("stApp")).to_have_attribute(
+            "data-test-script-state", "notRunning"
+        )
+        expect(self.page.locator('[data-stale="true"]')).to_have_count(0)
+        assert not self.page.get_by_test_id("stException").all_inner_texts()
+
+    def on(self, title):
+        expect(self.main.get_by_role("heading", name=title, exact=True, level=2)).to_be_visible()
+        self.settle()
+
+    def go(self, title):
+        self.page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click()
+        self.on(title)
+
+    def sees(self, text):
+        expect(self.main).to_contain_text(text)
+        self.settle()
+
+    def press(self, name):
+        self.main.get_by_role("button", name=name).locator("visible=true").first.click()
+
+    def metric(self, label):
+        box = self.main.get_by_test_id("stMetric").filter(has_text=label).first
+        return box.get_by_test_id("stMetricValue")
+
+    def download(self, name):
+        with self.page.expect_download() as download:
+            self.press(name)
+        return Path(download.value.path()).read_bytes()
+
+    def click_at(self, locator):
+        """Click with the mouse, as charts and tables drawn on a canvas need."""
+        locator.scroll_into_view_if_needed()
+        box = locator.bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        self.page.mouse.move(x, y, steps=3)
+        self.page.wait_for_timeout(300)
+        self.page.mouse.click(x, y)
+
+    def click_row(self, row):
+        """Click a row of the page's first table, counting from 0."""
+        grid = self.main.get_by_test_id("stDataFrame").first
+        grid.scroll_into_view_if_needed()
+        expect(grid.locator("td").first).to_be_attached()
+        box = grid.bounding_box()
+        x, y = box["x"] + 150, box["y"] + 35 * (row + 1.5)
+        self.page.mouse.move(x, y, steps=3)
+        self.page.wait_for_timeout(300)
+        self.page.mouse.click(x, y, delay=50)
