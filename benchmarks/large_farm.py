@@ -7,7 +7,7 @@ hours differ from block to block, so no two have the same solution.
 import numpy as np
 
 from windrelay.engine import Study, load_study
-from windrelay.engine.study.reader import with_options
+from windrelay.engine.formats.reader import with_options
 from windrelay.engine.study.schema import Relay, Scenario, Section, Turbine
 
 _STRINGS = (6, 6, 7, 4, 6, 5, 5, 5, 6)

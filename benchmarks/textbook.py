@@ -50,7 +50,7 @@ class TextbookDeLp:
                 ]
             ),
             b_ub=[-options.cti_s] * int(backed.sum()) + [options.t_max_s or 1e9] * over,
-            bounds=[*zip(devices.tms_min, devices.tms_max, strict=True), *[(0, None)] * over],
+            bounds=[*(ranges[0] for ranges in devices.tms_ranges), *[(0, None)] * over],
         )
         return float(result.fun) if result.fun is not None and result.success else np.inf
 

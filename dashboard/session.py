@@ -9,8 +9,8 @@ import streamlit as st
 
 from windrelay.engine import Front, Solution, Study, load_study
 from windrelay.engine.cli.launch import STUDY_VARIABLE
+from windrelay.engine.formats.reader import SAMPLES, sample_path, with_options
 from windrelay.engine.methods.request import Request
-from windrelay.engine.study.reader import SAMPLES, sample_path, with_options
 
 
 @dataclass

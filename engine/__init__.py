@@ -3,20 +3,25 @@
 The names below are the public API. Everything in the subpackages may change.
 """
 
-from windrelay.engine.api import front, solve
+from windrelay.engine.api import check, front, solve
+from windrelay.engine.audit.report import Audit
 from windrelay.engine.errors import NoSolutionError, StudyError
-from windrelay.engine.problem.settings import Setting
+from windrelay.engine.formats.reader import load_study
+from windrelay.engine.problem.evaluate import Finding
 from windrelay.engine.problem.solution import Front, Solution
 from windrelay.engine.study.model import Study
-from windrelay.engine.study.reader import load_study
+from windrelay.engine.study.setting import Setting
 
 __all__ = [
+    "Audit",
+    "Finding",
     "Front",
     "NoSolutionError",
     "Setting",
     "Solution",
     "Study",
     "StudyError",
+    "check",
     "front",
     "load_study",
     "solve",

@@ -1,11 +1,15 @@
 """The public functions. Each builds the study's problem and hands it to a method."""
 
+from collections.abc import Sequence
+
+from windrelay.engine.audit.report import Audit, audit_settings
 from windrelay.engine.methods import fronts
 from windrelay.engine.methods.request import TIME_LIMIT_S, Request
 from windrelay.engine.methods.single import solve_problem
 from windrelay.engine.problem.build import build_problem
 from windrelay.engine.problem.solution import Front, Solution
 from windrelay.engine.study.model import Study
+from windrelay.engine.study.setting import Setting, in_service
 
 
 def solve(
@@ -34,3 +38,9 @@ def front(
 ) -> Front:
     """Return the trade-off between speed and energy not supplied. Arguments: see ``solve``."""
     return fronts.front_of(build_problem(study), Request(method, seed, lp, time_limit_s))
+
+
+def check(study: Study, settings: Sequence[Setting] | None = None) -> Audit:
+    """Audit a setting for every relay; by default, those in the study's ``settings`` table."""
+    chosen = list(in_service(study).values()) if settings is None else settings
+    return audit_settings(build_problem(study), chosen)

@@ -1,4 +1,4 @@
-"""Writing files that people keep."""
+"""Reading and writing the files that people keep."""
 
 import csv
 import io
@@ -7,6 +7,9 @@ import re
 import secrets
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+
+from windrelay.engine.errors import StudyError
+from windrelay.engine.study import limits
 
 FORMULA_START = re.compile(r"'*[=+\-@]")
 
@@ -22,6 +25,29 @@ def write_atomically(path: Path, content: bytes) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def read_bytes(path: Path) -> bytes:
+    """Read a user's file. Raises ``StudyError`` if it cannot be read, or is over the size limit."""
+    try:
+        with path.open("rb") as file:
+            data = (
+                b"" if path.stat().st_size > limits.FILE_BYTES else file.read(limits.FILE_BYTES + 1)
+            )
+        if max(len(data), path.stat().st_size) > limits.FILE_BYTES:
+            raise StudyError(f"{path.name} is over the limit of {limits.FILE_BYTES:,} bytes.")
+    except OSError as error:
+        raise StudyError(f"Cannot read {path}: {error.strerror}.") from None
+    return data
+
+
+def write_file(path: Path, content: bytes) -> None:
+    """Write a user's file whole or not at all. Raises ``StudyError`` if that is not possible."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, content)
+    except OSError as error:
+        raise StudyError(f"Cannot write {path}: {error.strerror}.") from None
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -6,9 +6,9 @@ from windrelay.dashboard import frame, widgets
 from windrelay.dashboard.figures.one_line import one_line_figure
 from windrelay.dashboard.figures.wind import wind_figure
 from windrelay.dashboard.widgets import bullets, plain
+from windrelay.engine.formats.reader import SAMPLES
 from windrelay.engine.results.energy import Fate, effects_of
 from windrelay.engine.results.relay_tables import state_names
-from windrelay.engine.study.reader import SAMPLES
 from windrelay.engine.study.wind import capacity_factor, monthly_wind
 
 work = frame.begin("Farm")

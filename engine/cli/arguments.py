@@ -4,12 +4,13 @@ from argparse import ArgumentParser, Namespace
 
 from windrelay.engine.cli.output import note
 from windrelay.engine.errors import StudyError
+from windrelay.engine.formats.reader import SAMPLES, load_study
 from windrelay.engine.methods.request import LP_SOLVERS, METHODS, TIME_LIMIT_S, Request
 from windrelay.engine.problem.build import build_problem
 from windrelay.engine.problem.model import Problem
+from windrelay.engine.results.energy import generated_note
 from windrelay.engine.results.relay_tables import left_out_summary
 from windrelay.engine.study.model import Study
-from windrelay.engine.study.reader import SAMPLES, load_study
 
 
 def add_study(parser: ArgumentParser) -> None:
@@ -54,6 +55,8 @@ def study_from(args: Namespace) -> Study:
 def problem_from(args: Namespace) -> Problem:
     """Build the problem that the arguments name, and say what it leaves out."""
     problem = build_problem(study_from(args))
+    if label := generated_note(problem.study):
+        note(label)
     if summary := left_out_summary(problem.pairs):
         note(summary)
     return problem

@@ -8,7 +8,7 @@ from argparse import ArgumentParser, Namespace
 from importlib.resources import files
 from pathlib import Path
 
-from windrelay.engine.study.reader import SAMPLES, load_study
+from windrelay.engine.formats.reader import SAMPLES, load_study
 
 STUDY_VARIABLE = "WINDRELAY_STUDY"
 

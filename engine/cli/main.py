@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from importlib.metadata import version
 
-from windrelay.engine.cli import launch, optimise
+from windrelay.engine.cli import check, launch, optimise
 from windrelay.engine.cli.output import note, print_json
 from windrelay.engine.errors import NoSolutionError, StudyError
 
@@ -19,6 +19,7 @@ _COMMANDS = (
     (optimise.solve, optimise.configure),
     (optimise.front, optimise.configure),
     (optimise.currents, optimise.configure_currents),
+    (check.check, check.configure),
 )
 
 

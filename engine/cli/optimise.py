@@ -9,6 +9,7 @@ from windrelay.engine.errors import StudyError, did_you_mean
 from windrelay.engine.files import csv_text
 from windrelay.engine.methods.fronts import front_of
 from windrelay.engine.methods.single import solve_problem
+from windrelay.engine.network.outage_lists import with_outages
 from windrelay.engine.network.states import states_of
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import Solution
@@ -96,7 +97,9 @@ def currents(args: Namespace) -> int:
             raise StudyError("--computed needs a network, and this study has only a faults table.")
         options = study.options.model_copy(update={"fault_impedances_ohm": study.impedances_ohm})
         study = study.replace(faults=(), options=options)
-    states = {state.name: state for state in states_of(study)}
+    states = {
+        state.name: state for state in states_of(with_outages(study) if args.scenario else study)
+    }
     if args.scenario not in states:
         hint = did_you_mean(args.scenario, filter(None, states))
         raise StudyError(f"No studied outage is named {args.scenario!r}.{hint}")

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from windrelay.engine.curves import CUSTOM, WITHIN_CUSTOM
 from windrelay.engine.errors import NoSolutionError
 from windrelay.engine.methods.request import NotApplicableError, Request
 from windrelay.engine.problem.diagnose import require_pickups
@@ -86,13 +85,12 @@ def proven_impossible(problem: Problem) -> NoSolutionError:
 
 
 def _exact(problem: Problem) -> Solution:
-    layout = layout_of(problem)
     try:
-        return proven(accept(problem, exact.optimum(problem, layout), "exact"))
+        return proven(accept(problem, exact.optimum(problem), "exact"))
     except TooLargeError:
         raise NotApplicableError(TOO_LARGE) from None
     except NoSolutionError:
-        if exact.is_radial(problem, layout):
+        if exact.is_radial(problem, layout_of(problem)):
             raise
         raise NotApplicableError(MESHED) from None
 
@@ -113,11 +111,9 @@ def bounded(solution: Solution, bound_s: float) -> Solution:
 def _search_from_bound(problem: Problem, request: Request, progress: Progress) -> Solution:
     """For custom curves: solve the relaxed problem, then search the real steps from its answer."""
     progress(0.0, "bounding the objective")
-    curves = tuple(WITHIN_CUSTOM if CUSTOM in own else own for own in problem.devices.curves)
     known_s = np.inf
     with suppress(NotApplicableError, NoneExistError):
-        standard = replace(problem, devices=replace(problem.devices, curves=curves))
-        known_s = _exact(standard).objective_s
+        known_s = _exact(exact.with_standard_curves(problem)).objective_s
     bound = lower_bound(problem, layout_of(problem), known_s)
     solution = de_lp_dfs(problem, bound.near, progress, request.rng(), request.lp_solver())
     return replace(bounded(solution, bound.cost_s), method="bound+de-lp-dfs")

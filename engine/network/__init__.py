@@ -1,1 +1,1 @@
-"""Stage 2: a Study to topologies, load currents and fault currents."""
+"""Stage 3: a Study to topologies, load currents and fault currents."""

@@ -1,9 +1,9 @@
 """Three-phase fault currents, with the voltage factor c = 1."""
 
+import cmath
 from collections.abc import Sequence
 from typing import Any, cast
 
-import numpy as np
 from power_grid_model import (
     ComponentType,
     DatasetType,
@@ -14,7 +14,7 @@ from power_grid_model import (
 )
 
 from windrelay.engine.network.grid_model import GridModel
-from windrelay.engine.network.topology import Placement, Topology
+from windrelay.engine.network.topology import Topology
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.schema import Fault
 
@@ -46,8 +46,8 @@ class FaultResults:
         )
 
     def _phasor(self, component: ComponentType, fault: int, row: int, name: str) -> complex:
-        cell = self._output[component][fault, row]
-        return complex(cell[name][0] * np.exp(1j * cell[f"{name}_angle"][0]))
+        output = self._output[component]
+        return cmath.rect(output[name][fault, row, 0], output[f"{name}_angle"][fault, row, 0])
 
     def into_branch(self, fault: int, branch: str, bus: str | None) -> complex:
         """Return the current that enters a branch from one of its buses."""
@@ -59,50 +59,65 @@ class FaultResults:
         return self._phasor(ComponentType.fault, fault, 0, "i_f")
 
 
+class RelayFaults:
+    """The faults of some relays, each on its own section or terminals, at some resistances."""
+
+    def __init__(
+        self, study: Study, topology: Topology, relays: Sequence[str], ohms: Sequence[float]
+    ) -> None:
+        self._topology = topology
+        sections, at = (
+            {row.section for row in study.sections},
+            round(study.options.fault_position, 6),
+        )
+        places = [topology.relays[relay] for relay in relays]
+        along = {p.relay.relay: at if p.branch in sections else 0 for p in places if p.at_near_end}
+        splits = {topology.relays[name].branch: x for name, x in along.items() if 0 < x < 1}
+        model = GridModel(study, topology, splits)
+        model.add_turbines_as_sources()
+        self._close_in = {name for name, position in along.items() if position == 0}
+        self._node = {}
+        for name, place in zip(relays, places, strict=True):
+            if 0 < along.get(name, 0) < 1:
+                self._node[name] = model.split_node[place.branch]
+            else:
+                self._node[name] = model.node[
+                    place.near_bus if name in self._close_in else place.far_bus
+                ]
+        # Close-in faults of the relays on one busbar are one and the same, so each is solved once.
+        distinct = dict.fromkeys((node, ohm) for node in self._node.values() for ohm in ohms)
+        self._row = {fault: row for row, fault in enumerate(distinct)}
+        self._results = FaultResults(model, list(distinct))
+
+    def current_a(self, primary: str, ohm: float, seen_by: str) -> float:
+        """Return the current through one relay at a primary's fault."""
+        row, place = self._row[self._node[primary], ohm], self._topology.relays[seen_by]
+        current = self._results.into_branch(row, place.branch, place.relay.bus)
+        if seen_by == primary and primary in self._close_in:
+            # The fault is solved at the bus but lies just past the relay, which so carries it too.
+            current += self._results.into_fault(row)
+        return abs(current)
+
+
 def relay_faults(study: Study, topology: Topology) -> tuple[Fault, ...]:
     """Return each live relay's fault at each studied resistance, as it and its backup see it."""
-    live = (topology.relays.get(relay.relay) for relay in study.relays)
-    places = [place for place in live if place and not place.faces_grid]
-    if not places:
-        return ()
-    sections = {row.section for row in study.sections}
-    along = {
-        place.relay.relay: round(study.options.fault_position, 6)
-        for place in places
-        if place.at_near_end and place.branch in sections
+    names = (relay.relay for relay in study.relays)
+    backups = {
+        n: topology.backup_of(n) for n in names if n in topology.relays and topology.facing(n) == n
     }
-    splits = {topology.relays[name].branch: at for name, at in along.items() if 0 < at < 1}
-    model = GridModel(study, topology, splits)
-    model.add_turbines_as_sources()
-
-    def fault_node(place: Placement) -> int:
-        position = along.get(place.relay.relay, 0.0)
-        if 0 < position < 1:
-            return model.split_node[place.branch]
-        return model.node[place.near_bus if place.at_near_end and not position else place.far_bus]
-
-    studied = [(place, ohm) for place in places for ohm in study.impedances_ohm]
-    results = FaultResults(model, [(fault_node(place), ohm) for place, ohm in studied])
-    faults = []
-    for index, (place, ohm) in enumerate(studied):
-        name = place.relay.relay
-        current = results.into_branch(index, place.branch, place.relay.bus)
-        if fault_node(place) == model.node[place.near_bus]:
-            # The fault is solved at the bus but lies just past the relay, which so carries it too.
-            current += results.into_fault(index)
-        backup = topology.backup_of(name)
-        backup_a = None
-        if backup is not None:
-            behind = topology.relays[backup]
-            backup_a = abs(results.into_branch(index, behind.branch, behind.relay.bus))
-        faults.append(
-            Fault.model_construct(
-                fault=f"{name}/{ohm:g}",
-                impedance_ohm=ohm,
-                primary=name,
-                primary_current_a=abs(current),
-                backup=backup,
-                backup_current_a=backup_a,
-            )
+    if not backups:
+        return ()
+    ohms = study.impedances_ohm
+    solved = RelayFaults(study, topology, list(backups), ohms)
+    return tuple(
+        Fault.model_construct(
+            fault=f"{name}/{ohm:g}",
+            impedance_ohm=ohm,
+            primary=name,
+            primary_current_a=solved.current_a(name, ohm, name),
+            backup=backup,
+            backup_current_a=solved.current_a(name, ohm, backup) if backup else None,
         )
-    return tuple(faults)
+        for name, backup in backups.items()
+        for ohm in ohms
+    )

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from windrelay.engine.network.load_flow import load_currents_a
-from windrelay.engine.network.short_circuit import relay_faults
+from windrelay.engine.network.short_circuit import RelayFaults, relay_faults
 from windrelay.engine.network.topology import Topology, trace
+from windrelay.engine.network.zones import END_SUFFIX, Survey, ZoneEnd, zone_end_faults, zone_ends
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.schema import Fault, Scenario
 
@@ -45,10 +46,48 @@ class State:
     @cached_property
     def faults(self) -> tuple[Fault, ...]:
         """The studied faults. A ``faults`` table stands for the normal topology's."""
+        ends = zone_end_faults(self.zone_ends) if self.study.options.zone_end_faults else ()
         if self.scenario is None and self.study.faults:
             studied = self.study.impedances_ohm
-            return tuple(row for row in self.study.faults if row.impedance_ohm in studied)
-        return relay_faults(self.study, self.topology)
+            given = [row for row in self.study.faults if row.impedance_ohm in studied]
+            names = {row.fault for row in given}
+            return (*given, *(end for end in ends if end.fault not in names))
+        return (*relay_faults(self.study, self.topology), *ends)
+
+    @cached_property
+    def zone_ends(self) -> dict[str, ZoneEnd]:
+        """Each relay's weakest far-end fault."""
+        return zone_ends(self.study, self.topology)
+
+    @cached_property
+    def survey(self) -> Survey:
+        """Faults at both ends of every branch."""
+        return Survey(self.study, self.topology)
+
+    @cached_property
+    def loading(self) -> dict[str, float]:
+        """Each live branch's current at full output, over its rating."""
+        rating_a = {cable.cable: cable.rating_a for cable in self.study.cables}
+        rated = {(row.section, row.from_bus): rating_a[row.cable] for row in self.study.sections}
+        rated |= {(t.transformer, t.lv_bus): t.rated_a(t.lv_bus) for t in self.study.transformers}
+        return {
+            end[0]: amps / rated[end] for end, amps in self.branch_load_a.items() if end in rated
+        }
+
+    def sightings_a(self, fault: str, primary: str) -> dict[str, float]:
+        """Return the current through a fault's primary, its backups, and all relays beyond them."""
+        rows = [row for row in self.faults if (row.fault, row.primary) == (fault, primary)]
+        if not rows:
+            return self.zone_ends[primary].currents_a
+        listed = {primary: rows[0].primary_current_a}
+        listed |= {row.backup: row.backup_current_a or 0.0 for row in rows if row.backup}
+        if primary not in self.topology.relays:
+            return listed
+        if fault == primary + END_SUFFIX and primary in self.zone_ends:
+            return self.zone_ends[primary].currents_a | listed
+        ohm, path = rows[0].impedance_ohm, self.topology.watchers(primary)
+        solved = RelayFaults(self.study, self.topology, [primary], [ohm])
+        return {relay: solved.current_a(primary, ohm, relay) for relay in path} | listed
 
 
 def states_of(study: Study) -> tuple[State, ...]:

@@ -1,10 +1,11 @@
 """The radial tree that the closed branches form, and each relay's place in it."""
 
 from collections import defaultdict, deque
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from windrelay.engine.study.model import Study
-from windrelay.engine.study.schema import Relay, Scenario
+from windrelay.engine.study.schema import Relay, Scenario, Turbine
 
 
 @dataclass(frozen=True)
@@ -53,10 +54,28 @@ class Topology:
             relay = self.relays[relay].upstream
         return path
 
+    def watchers(self, relay: str | None) -> list[str]:
+        """Return those of ``path_to_grid`` that look away from the grid, and so see faults there."""
+        return [name for name in self.path_to_grid(relay) if not self.relays[name].faces_grid]
+
+    def facing(self, relay: str | None) -> str | None:
+        """Return the first of ``watchers``."""
+        while relay is not None and self.relays[relay].faces_grid:
+            relay = self.relays[relay].upstream
+        return relay
+
+    def kv_at(self, relay: str) -> float:
+        """Return the voltage of a relay's bus."""
+        return self.buses[self.relays[relay].relay.bus or ""].kv
+
+    def behind(self, relay: str, turbines: Iterable[Turbine]) -> list[Turbine]:
+        """Return the turbines that opening a relay cuts off."""
+        live = (turbine for turbine in turbines if turbine.bus in self.buses)
+        return [t for t in live if relay in self.path_to_grid(self.buses[t.bus].guard)]
+
     def backup_of(self, relay: str) -> str | None:
-        """Return the next relay toward the grid that looks this way."""
-        path = self.path_to_grid(relay)[1:]
-        return next((name for name in path if not self.relays[name].faces_grid), None)
+        """Return the next relay toward the grid that sees this one's faults."""
+        return self.facing(self.relays[relay].upstream)
 
 
 def trace(

@@ -1,1 +1,1 @@
-"""Stage 3: currents to a Problem, and the plain evaluator that judges any settings."""
+"""Stage 4: currents to a Problem, and the plain evaluator that judges any settings."""

@@ -1,15 +1,18 @@
 """Build the Problem of a study: which faults count, and which pickups each relay may take."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
 from windrelay.engine.arrays import Floats, Ints
+from windrelay.engine.network.outage_lists import with_outages
 from windrelay.engine.network.states import State, states_of
 from windrelay.engine.problem.model import NO_BACKUP, Devices, LeftOut, Pairs, Problem
 from windrelay.engine.problem.outages import outages_of
 from windrelay.engine.study.model import Study
+from windrelay.engine.study.setting import Setting, in_service, refusals
 
 _ROUNDING = 1 + 1e-12
 """Keeps a pickup that equals its sensitivity limit on paper from missing it in floating point."""
@@ -17,12 +20,13 @@ _ROUNDING = 1 + 1e-12
 
 def build_problem(study: Study) -> Problem:
     """Compute the study's currents and lay them out for search and evaluation."""
+    study = with_outages(study)
     states = states_of(study)
     devices = Devices.of(study)
     lowest = _lowest_taps(devices, states[0])
     enforced = states if study.options.coordinate_in_scenarios else states[:1]
     pairs = _pairs(devices, enforced, lowest)
-    return Problem(
+    problem = Problem(
         study=study,
         states=states,
         devices=devices,
@@ -31,14 +35,36 @@ def build_problem(study: Study) -> Problem:
         highest_tap=_highest_taps(devices, pairs, study.options.sensitivity_margin),
         outages=outages_of(study, states[1:]),
     )
+    return _with_locks(problem)
 
 
-@lru_cache(maxsize=8)
+def _with_locks(problem: Problem) -> Problem:
+    """Leave each locked relay its one setting, or none if that breaks the relay's own limits."""
+    devices, today = problem.devices, in_service(problem.study)
+    curves, tms_ranges = list(devices.curves), list(devices.tms_ranges)
+    lowest, highest = problem.lowest_tap.copy(), problem.highest_tap.copy()
+    kept = {i: today[relay.relay] for i, relay in enumerate(problem.study.relays) if relay.locked}
+    for relay, setting in kept.items():
+        curves[relay], tms_ranges[relay] = (setting.curve,), ((setting.tms, setting.tms),)
+        tap = devices.nearest_tap(relay, setting.mc)
+        lowest[relay], highest[relay] = tap, tap if can_keep(problem, relay, setting) else -1
+    devices = replace(devices, curves=tuple(curves), tms_ranges=tuple(tms_ranges))
+    return replace(problem, devices=devices, lowest_tap=lowest, highest_tap=highest, kept=kept)
+
+
+def can_keep(problem: Problem, relay: int, setting: Setting) -> bool:
+    """Say whether a setting suits its device, holds its load and sees its faults."""
+    tap = problem.devices.nearest_tap(relay, setting.mc)
+    suits = not refusals(problem.study.relays[relay], setting)
+    return suits and bool(problem.lowest_tap[relay] <= tap <= problem.highest_tap[relay])
+
+
+@lru_cache(maxsize=4)
 def every_pair(problem: Problem) -> Pairs:
     """Return the pairs of every state, those whose margins are not enforced included."""
     if problem.options.coordinate_in_scenarios or len(problem.states) == 1:
         return problem.pairs
-    return _pairs(problem.devices, problem.states, problem.lowest_tap)
+    return _pairs(problem.devices, problem.states, _lowest_taps(problem.devices, problem.states[0]))
 
 
 def pickup_limits_a(current_a: Floats, impedance_ohm: Floats, sensitivity_margin: float) -> Floats:

@@ -1,6 +1,6 @@
 """Say why a study has no settings, and what to relax."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -35,6 +35,11 @@ def require_pickups(problem: Problem) -> None:
 def _no_pickup(problem: Problem, relay: int) -> str:
     name, pickups_a = problem.devices.names[relay], problem.devices.pickups_a(relay)
     pairs, options = problem.pairs, problem.options
+    if relay in problem.kept:
+        return (
+            f"{name} is locked, but its setting in service is off its device's steps, trips on "
+            "normal load or misses a fault; the audit says which. Unlock it."
+        )
     load_a = problem.states[0].relay_load_a.get(name, 0.0)
     if problem.lowest_tap[relay] == len(pickups_a):
         return (
@@ -62,7 +67,7 @@ def _no_pickup(problem: Problem, relay: int) -> str:
     )
 
 
-def explain(broken: Sequence[Finding], method: str) -> list[str]:
+def explain(broken: Sequence[Finding], method: str, locked: Collection[str]) -> list[str]:
     """Word the worst violations of a method's closest attempt, one per relay and rule."""
     worst: dict[tuple[str, str | None], Finding] = {}
     for finding in broken:
@@ -72,6 +77,8 @@ def explain(broken: Sequence[Finding], method: str) -> list[str]:
         relax = _RELAX.get(finding.rule, "").format(relay=finding.relay) or finding.remedy
         if finding.scenario:
             relax += " Or set coordinate_in_scenarios to no."
+        if held := [name for name in (finding.relay, finding.primary) if name and name in locked]:
+            relax = f"Unlock {' or '.join(held)}."
         reasons.append(f"{finding.message} {relax}")
     if len(worst) > _SHOWN:
         reasons.append(f"{len(worst) - _SHOWN} more limits fail too.")

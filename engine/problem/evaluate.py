@@ -7,16 +7,9 @@ from typing import Literal
 import numpy as np
 
 from windrelay.engine.arrays import Floats
-from windrelay.engine.curves import (
-    CUSTOM,
-    CUSTOM_BETA,
-    CUSTOM_GAMMA,
-    CUSTOM_STEP,
-    STANDARD_CURVES,
-    WITHIN_CUSTOM,
-)
 from windrelay.engine.problem.model import TIME_TOLERANCE_S, Pairs, Problem
-from windrelay.engine.problem.settings import SetRelays, Setting
+from windrelay.engine.problem.settings import SetRelays
+from windrelay.engine.study.setting import refusals
 
 Severity = Literal["error", "warning", "not checked"]
 
@@ -34,6 +27,8 @@ class Finding:
     fault: str | None = None
     shortfall: float = 0.0
     """How far the limit is missed, as a fraction of that limit."""
+    primary: str | None = None
+    """The relay whose fault it concerns, where that is another."""
 
 
 def objective_s(problem: Problem, relays: SetRelays) -> float:
@@ -72,41 +67,12 @@ def violations(problem: Problem, relays: SetRelays) -> list[Finding]:
     return sorted(found, key=lambda finding: -finding.shortfall)
 
 
-def _on_steps(value: float, low: float, high: float, step: float | None) -> bool:
-    steps = (value - low) / step if step else 0.0
-    return low - 1e-9 <= value <= high + 1e-9 and abs(steps - round(steps)) < 1e-5
-
-
-def _curve_is_allowed(setting: Setting, allowed: tuple[str, ...]) -> bool:
-    if setting.curve == CUSTOM:
-        return (
-            CUSTOM in allowed
-            and _on_steps(setting.beta, *CUSTOM_BETA, CUSTOM_STEP)
-            and _on_steps(setting.gamma, *CUSTOM_GAMMA, CUSTOM_STEP)
-        )
-    listed = setting.curve in allowed or (CUSTOM in allowed and setting.curve in WITHIN_CUSTOM)
-    return listed and STANDARD_CURVES[setting.curve][1:3] == (setting.beta, setting.gamma)
-
-
 def _off_device(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
-    devices = problem.devices
-    for relay, taps, curves, setting in zip(
-        problem.study.relays, devices.taps, devices.curves, relays.settings, strict=True
-    ):
-        wrong = {}
-        if np.abs(taps - setting.mc).min() > 1e-9:
-            wrong[f"MC {setting.mc:g}"] = f"one of its taps from {taps[0]:g} to {taps[-1]:g}"
-        if not _on_steps(setting.tms, relay.tms_min, relay.tms_max, relay.tms_step):
-            steps = f", in steps of {relay.tms_step:g}" if relay.tms_step else ""
-            wrong[f"TMS {setting.tms:g}"] = f"{relay.tms_min:g} to {relay.tms_max:g}{steps}"
-        if not _curve_is_allowed(setting, curves):
-            wrong[f"curve {setting.curve} (β {setting.beta:g}, γ {setting.gamma:g})"] = (
-                f"one of {' '.join(curves)}"
-            )
-        for what, allowed in wrong.items():
+    for relay, setting in zip(problem.study.relays, relays.settings, strict=True):
+        for what, allowed in refusals(relay, setting).items():
             message = f"{relay.relay} does not accept {what}."
             yield Finding(
-                "range", "error", relay.relay, None, message, f"Use {allowed}.", None, 1.0
+                "range", "error", relay.relay, None, message, f"Use {allowed}.", shortfall=1.0
             )
 
 
@@ -149,6 +115,7 @@ def missed_faults(problem: Problem, pairs: Pairs, relays: SetRelays) -> Iterator
                 "Lower its MC.",
                 pairs.fault[rows[k]],
                 float(pickup_a[k] / limit_a[k] - 1 + blind[k]),
+                problem.devices.names[pairs.primary[rows[k]]],
             )
 
 
@@ -162,17 +129,19 @@ def short_margins(problem: Problem, pairs: Pairs, relays: SetRelays) -> Iterator
     for row in np.flatnonzero(short):
         primary, backup = names[pairs.primary[row]], names[pairs.backup[row]]
         state, margin_s = problem.states[pairs.state[row]], backup_s[row] - primary_s[row]
+        digits = 3 if margin_s < cti_s - 0.001 else 6
         yield Finding(
             "margin",
             "error",
             backup,
             state.name,
             f"The margin between {primary} ({primary_s[row]:.3f} s) and its backup {backup} "
-            f"({backup_s[row]:.3f} s) is {margin_s:.4f} s at fault {pairs.fault[row]} in "
+            f"({backup_s[row]:.3f} s) is {margin_s:.{digits}f} s at fault {pairs.fault[row]} in "
             f"{state.title}; it must be at least {cti_s:g} s.",
             f"Slow {backup} with a higher TMS or MC, or speed up {primary}.",
             pairs.fault[row],
             float(1 - margin_s / cti_s),
+            primary,
         )
 
 

@@ -1,7 +1,7 @@
 """The Problem: a study reduced to arrays, indexed by relay in the study's order."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,8 +9,9 @@ import numpy as np
 from windrelay.engine.arrays import Bools, Floats, Ints
 from windrelay.engine.network.states import State
 from windrelay.engine.problem.outages import Outages
-from windrelay.engine.study.model import Study, highest_tms, mc_taps
+from windrelay.engine.study.model import Study, mc_taps, tms_range
 from windrelay.engine.study.schema import Options, Relay
+from windrelay.engine.study.setting import Setting
 
 TIME_TOLERANCE_S = 1e-9
 """Rounding error allowed in a margin or a time limit."""
@@ -26,8 +27,8 @@ class Devices:
     taps: tuple[Floats, ...]
     """Every MC of each relay, rising."""
     ct_ratio: Floats
-    tms_min: Floats
-    tms_max: Floats
+    tms_ranges: tuple[tuple[tuple[float, float], ...], ...]
+    """The lowest and highest TMS on each of a relay's curves."""
     tms_step: Floats
     """0 where TMS is continuous."""
     min_time_s: Floats
@@ -45,8 +46,9 @@ class Devices:
             curves=tuple(study.curves_of(relay) for relay in relays),
             taps=tuple(mc_taps(relay) for relay in relays),
             ct_ratio=np.array([relay.ct_ratio for relay in relays]),
-            tms_min=np.array([relay.tms_min for relay in relays]),
-            tms_max=np.array([highest_tms(relay) for relay in relays]),
+            tms_ranges=tuple(
+                tuple(tms_range(r, code) for code in study.curves_of(r)) for r in relays
+            ),
             tms_step=np.array([relay.tms_step or 0.0 for relay in relays]),
             min_time_s=np.array([relay.min_time_s for relay in relays]),
             saturation=np.array([relay.saturation_multiple or np.inf for relay in relays]),
@@ -61,6 +63,10 @@ class Devices:
     def pickups_a(self, relay: int) -> Floats:
         """Return the pickup at each of a relay's taps."""
         return self.taps[relay] * float(self.ct_ratio[relay])
+
+    def nearest_tap(self, relay: int, mc: float) -> int:
+        """Return the tap nearest to an MC."""
+        return int(np.abs(self.taps[relay] - mc).argmin())
 
     def first_tap_holding(self, relay: int, pickup_a: float) -> int:
         """Return the lowest tap with at least this pickup; one past the last if there is none."""
@@ -122,6 +128,8 @@ class Problem:
     highest_tap: Ints
     """Below ``lowest_tap`` for a relay that no pickup suits."""
     outages: Outages
+    kept: Mapping[int, Setting] = field(default_factory=dict)
+    """Settings in service, by relay: a locked relay must keep its own, and another had better."""
 
     @property
     def options(self) -> Options:

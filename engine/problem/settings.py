@@ -1,25 +1,13 @@
-"""A relay's setting, and the times that a set of them gives."""
+"""The times that a set of settings gives."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from windrelay.engine.arrays import Floats, Ints
 from windrelay.engine.curves import alpha_of, trip_time_s, unit_time_s
 from windrelay.engine.problem.model import Devices, Pairs
-
-
-@dataclass(frozen=True)
-class Setting:
-    """What is dialled into one relay. Its pickup is ``mc`` times the relay's ``ct_ratio``."""
-
-    relay: str
-    curve: str
-    tms: float
-    mc: float
-    beta: float
-    gamma: float
+from windrelay.engine.study.setting import Setting
 
 
 class SetRelays:

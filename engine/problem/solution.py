@@ -9,7 +9,9 @@ from windrelay.engine.errors import NoSolutionError
 from windrelay.engine.problem.diagnose import explain
 from windrelay.engine.problem.evaluate import objective_s, own_times_s, violations
 from windrelay.engine.problem.model import Problem
-from windrelay.engine.problem.settings import SetRelays, Setting
+from windrelay.engine.problem.settings import SetRelays
+from windrelay.engine.study.model import allows_curve
+from windrelay.engine.study.setting import Setting, in_service
 
 SAME = 1e-9
 """Objectives or energies closer than this are equal."""
@@ -59,7 +61,9 @@ def accept(problem: Problem, settings: Sequence[Setting], method: str) -> Soluti
     """Judge settings and return them as a solution. Raises ``NoSolutionError`` if they fail."""
     relays = SetRelays(problem.devices, settings)
     if broken := violations(problem, relays):
-        raise NoSolutionError(explain(broken, method))
+        locked = [relay.relay for relay in problem.study.relays if relay.locked]
+        raise NoSolutionError(explain(broken, method, locked))
+    _require_allowed(problem, relays.settings)
     own_s = own_times_s(problem, relays)
     slowest = None if np.isnan(own_s).all() else int(np.nanargmax(own_s))
     return Solution(
@@ -70,6 +74,20 @@ def accept(problem: Problem, settings: Sequence[Setting], method: str) -> Soluti
         slowest_time_s=0.0 if slowest is None else float(own_s[slowest]),
         method=method,
     )
+
+
+def _require_allowed(problem: Problem, settings: Sequence[Setting]) -> None:
+    """A relay keeps a locked setting, and takes no new curve that the study does not allow."""
+    today = in_service(problem.study)
+    for relay, setting in zip(problem.study.relays, settings, strict=True):
+        now = today.get(relay.relay)
+        if relay.locked and setting != now:
+            raise NoSolutionError([f"{relay.relay} is locked to its setting in service."])
+        unchanged = now is not None and now.curve == setting.curve
+        if not (unchanged or allows_curve(problem.options.curves, setting.curve)):
+            raise NoSolutionError(
+                [f"The study does not allow {relay.relay}'s curve, {setting.curve}."]
+            )
 
 
 def undominated(solutions: Iterable[Solution]) -> tuple[Solution, ...]:

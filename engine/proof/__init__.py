@@ -1,1 +1,1 @@
-"""Stage 5: methods that prove their answers, or bound them."""
+"""Stage 6: methods that prove their answers, or bound them."""

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from windrelay.engine.problem.model import Problem
-from windrelay.engine.problem.settings import Setting
 from windrelay.engine.proof.choices import NoneExistError, TooLargeError
 from windrelay.engine.proof.exact import settings_of
 from windrelay.engine.proof.fixed_point import narrowed
 from windrelay.engine.proof.programme import Programme
 from windrelay.engine.proof.tree import forest_of
 from windrelay.engine.search.layout import Layout
+from windrelay.engine.study.setting import Setting
 
 _BLUR_AFTER = (32, 4, 1)
 """Ever coarser attempts, until one fits in memory."""

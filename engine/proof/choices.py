@@ -11,15 +11,22 @@ from windrelay.engine.curves import (
     CUSTOM_GAMMA,
     CUSTOM_STEP,
     STANDARD_CURVES,
+    alpha_of,
     trip_time_s,
     unit_time_s,
 )
 from windrelay.engine.problem.model import Problem
-from windrelay.engine.problem.settings import Setting
 from windrelay.engine.search.layout import Costs, Layout
+from windrelay.engine.search.margins import SLACK_S
 from windrelay.engine.search.space import tidy_tms
-from windrelay.engine.search.tiers import SLACK_S
+from windrelay.engine.study.setting import Setting
 
+KEPT = -1
+"""In place of a curve's position: the relay's setting in service, whole."""
+CHANGE_PRICE_S = 1e5
+"""So dear that one change fewer beats any gain in speed."""
+_NEW_TRIP_PRICE_S = 1e3
+"""Among equally few changes, prefer those that still hold what the relay held."""
 _GAMMAS = np.round(np.arange(CUSTOM_GAMMA[0], CUSTOM_GAMMA[1] + CUSTOM_STEP / 2, CUSTOM_STEP), 2)
 
 
@@ -43,6 +50,8 @@ class Choices:
     tms_min: Floats
     tms_max: Floats
     """Lowered where the relay has a hard time limit."""
+    price_s: Floats
+    """What leaving a kept setting adds to the cost."""
     tms_step: float
     costly: Ints
     """Its points that carry a cost."""
@@ -57,7 +66,7 @@ class Choices:
 
     def only(self, kept: Ints | Bools | slice) -> "Choices":
         """Return some of the choices."""
-        names = ("curve", "gamma", "tap", "unit_s", "tms_min", "tms_max")
+        names = ("curve", "gamma", "tap", "unit_s", "tms_min", "tms_max", "price_s")
         return replace(self, **{name: getattr(self, name)[..., kept] for name in names})
 
     def least_tms(self, points: Ints, primary_s: Floats) -> Floats:
@@ -85,14 +94,16 @@ class Choices:
     def cost_s(self, choice: Ints, tms: Floats) -> Floats:
         """Return the relay's own share of the objective."""
         time_s = self.time_s(self.costly, choice, tms)
-        return Costs(self.layout, self.costly)(time_s)
+        return np.asarray(Costs(self.layout, self.costly)(time_s) + self.price_s[choice])
 
     def setting(self, curve: int, gamma: float, tap: int, tms: float) -> Setting:
         """Return a setting on the device's steps; a relaxed TMS × β is rounded up onto them."""
         devices, relay = self.problem.devices, self.relay
+        if curve == KEPT:
+            return self.problem.kept[relay]
         code, step = devices.curves[relay][curve], devices.tms_step[relay]
         if code == CUSTOM:
-            lowest, highest = devices.tms_min[relay], devices.tms_max[relay]
+            lowest, highest = devices.tms_ranges[relay][curve]
             betas = np.arange(CUSTOM_BETA[0], CUSTOM_BETA[1] + CUSTOM_STEP / 2, CUSTOM_STEP)
             dials = np.maximum(tms / betas, lowest)
             dials = lowest + step * np.ceil((dials - lowest) / step - 1e-9) if step else dials
@@ -111,17 +122,26 @@ def choices_of(problem: Problem, layout: Layout) -> list[Choices]:
 
 def _choices(problem: Problem, layout: Layout, relay: int) -> Choices:
     devices = problem.devices
-    low, high = devices.tms_min[relay], devices.tms_max[relay]
+    taps = np.arange(problem.lowest_tap[relay], problem.highest_tap[relay] + 1)
     shapes: list[tuple[float, ...]] = []
     for position, code in enumerate(devices.curves[relay]):
+        low, high = devices.tms_ranges[relay][position]
         if code == CUSTOM:
             products = (low * CUSTOM_BETA[0], high * CUSTOM_BETA[1])
             shapes += [(position, 0.0, 1.0, gamma, *products) for gamma in _GAMMAS]
         else:
             shapes.append((position, *STANDARD_CURVES[code][:3], low, high))
-    taps = np.arange(problem.lowest_tap[relay], problem.highest_tap[relay] + 1)
-    curve, alpha, beta, gamma, tms_min, tms_max = np.repeat(np.array(shapes).T, len(taps), axis=1)
-    tap = np.tile(taps, len(shapes))
+    rows, tap = np.repeat(np.array(shapes).T, len(taps), axis=1), np.tile(taps, len(shapes))
+    price_s, locked = np.zeros(len(tap)), problem.study.relays[relay].locked
+    if kept := problem.kept.get(relay):
+        own_tap, others = devices.nearest_tap(relay, kept.mc), 0 if locked else len(tap)
+        own = (KEPT, alpha_of(kept.curve), kept.beta, kept.gamma, kept.tms, kept.tms)
+        holding_a, pickups_a = problem.outages.holding_pickup_a[:, relay], devices.pickups_a(relay)
+        held_a = holding_a[holding_a <= pickups_a[own_tap]].max(initial=0.0)
+        price_s += CHANGE_PRICE_S + _NEW_TRIP_PRICE_S * (pickups_a[tap] < held_a)
+        rows = np.column_stack([own, rows[:, :others]])
+        tap, price_s = np.append(own_tap, tap[:others]), np.append(0.0, price_s[:others])
+    curve, alpha, beta, gamma, tms_min, tms_max = rows
     first, end = np.searchsorted(layout.relay, [relay, relay + 1])
     current_a, pickup_a = layout.current_a[first:end, None], devices.pickups_a(relay)[tap]
     unit_s = unit_time_s(current_a, pickup_a, alpha, beta, gamma, devices.saturation[relay])
@@ -141,6 +161,7 @@ def _choices(problem: Problem, layout: Layout, relay: int) -> Choices:
         unit_s=unit_s,
         tms_min=tms_min,
         tms_max=tms_max,
+        price_s=price_s,
         tms_step=0.0 if CUSTOM in devices.curves[relay] else float(devices.tms_step[relay]),
         costly=first + np.flatnonzero(layout.weight[first:end]),
     )

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from windrelay.engine.arrays import Floats, Ints
-from windrelay.engine.curves import CUSTOM
+from windrelay.engine.curves import CUSTOM, WITHIN_CUSTOM
 from windrelay.engine.problem.model import Problem
-from windrelay.engine.problem.settings import Setting
+from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.proof import fixed_point
 from windrelay.engine.proof.choices import NoneExistError, choices_of
 from windrelay.engine.proof.hub import tree_front
@@ -16,15 +16,34 @@ from windrelay.engine.proof.labels import Labels
 from windrelay.engine.proof.pareto import add_fronts, staircase
 from windrelay.engine.proof.programme import Programme
 from windrelay.engine.proof.tree import Node, forest_of, parents_of
-from windrelay.engine.search.layout import Layout
+from windrelay.engine.search.layout import Layout, layout_of
+from windrelay.engine.search.margins import likely_to_bind, worst_broken
+from windrelay.engine.study.setting import Setting
 
 MOST_SPLITS = 6
 """How often a front's problem may be halved; each time doubles the work."""
 
 
 def has_custom_curves(problem: Problem) -> bool:
-    """Say whether any relay may take a custom curve."""
-    return any(CUSTOM in curves for curves in problem.devices.curves)
+    """Say whether any relay is free to take a custom curve."""
+    relays = zip(problem.study.relays, problem.devices.curves, strict=True)
+    return any(CUSTOM in curves and not relay.locked for relay, curves in relays)
+
+
+def with_standard_curves(problem: Problem) -> Problem:
+    """Return the problem with each free custom curve narrowed to the standard ones within it."""
+    devices, curves, tms_ranges = problem.devices, [], []
+    for relay, codes, ranges in zip(
+        problem.study.relays, devices.curves, devices.tms_ranges, strict=True
+    ):
+        own = dict(zip(codes, ranges, strict=True))
+        if CUSTOM in own and not relay.locked:
+            own = dict.fromkeys(WITHIN_CUSTOM, own.pop(CUSTOM)) | own
+        curves.append(tuple(own))
+        tms_ranges.append(tuple(own.values()))
+    return replace(
+        problem, devices=replace(devices, curves=tuple(curves), tms_ranges=tuple(tms_ranges))
+    )
 
 
 def is_radial(problem: Problem, layout: Layout) -> bool:
@@ -45,15 +64,39 @@ def settings_of(
     return tuple(found[relay] for relay in sorted(found))
 
 
-def optimum(problem: Problem, layout: Layout) -> tuple[Setting, ...]:
+def optimum(problem: Problem) -> tuple[Setting, ...]:
     """Return the optimal settings of a radial problem, or of one that suits the fixed point.
 
     For any other, it solves with one backup per relay; settings that meet the rest are optimal.
+    Most margins in outages never bind, so it starts with a few and adds those that it breaks.
     """
-    if fixed_point.applies(layout):
-        return fixed_point.fastest_settings(layout, choices_of(problem, layout))
-    roots = forest_of(problem, layout, with_energy=False).roots
-    trees = [Programme().labels(root) for root in roots]
+    active = likely_to_bind(problem.pairs)
+    priced = any(not problem.study.relays[relay].locked for relay in problem.kept)
+    solved: dict[tuple[tuple[int, ...], bytes], Labels] = {}
+    while True:
+        layout = layout_of(problem, np.flatnonzero(active))
+        if fixed_point.applies(layout) and not priced:
+            settings = fixed_point.fastest_settings(layout, choices_of(problem, layout))
+        else:
+            settings = _by_programme(problem, layout, solved)
+        broken = worst_broken(problem, ~active, SetRelays(problem.devices, settings).time_s)
+        if not len(broken):
+            return settings
+        active[broken] = True
+
+
+def _by_programme(
+    problem: Problem, layout: Layout, solved: dict[tuple[tuple[int, ...], bytes], Labels]
+) -> tuple[Setting, ...]:
+    """Solve each tree, unless ``solved`` holds it with the same links."""
+    roots, trees = forest_of(problem, layout, with_energy=False).roots, []
+    for root in roots:
+        relays = tuple(node.choices.relay for node in root.walk())
+        ends = [end for node in root.walk() for end in (node.primary_points, node.backup_points)]
+        key = (relays, layout.current_a[np.concatenate(ends)].tobytes())
+        if key not in solved:
+            solved[key] = Programme().labels(root)
+        trees.append(solved[key])
     if not all(trees):
         raise NoneExistError
     return settings_of(roots, trees, [0] * len(roots))

@@ -13,9 +13,9 @@ from dataclasses import replace
 import numpy as np
 
 from windrelay.engine.arrays import Floats, Ints
-from windrelay.engine.problem.settings import Setting
 from windrelay.engine.proof.choices import Choices, NoneExistError, TooLargeError
 from windrelay.engine.search.layout import Layout
+from windrelay.engine.study.setting import Setting
 
 _MOST_VISITS = 5_000
 """Per relay; a loop of backups with continuous TMS settles only geometrically."""

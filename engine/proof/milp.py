@@ -7,12 +7,12 @@ import numpy as np
 
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.outages import GRID
-from windrelay.engine.problem.settings import Setting
 from windrelay.engine.proof.choices import Choices, NoneExistError, TooLargeError, choices_of
 from windrelay.engine.proof.fixed_point import fastest_settings, narrowed
 from windrelay.engine.search.layout import Layout
+from windrelay.engine.search.margins import SLACK_S
 from windrelay.engine.search.solvers import Solver, run
-from windrelay.engine.search.tiers import SLACK_S
+from windrelay.engine.study.setting import Setting
 
 
 @dataclass(frozen=True)
@@ -106,6 +106,10 @@ class Milp:
             over_s = model.over_s.add()
             model.rules.add(over_s >= model.time_s[point] - layout.t_max_s)
             terms.append(layout.penalty * layout.primary_weight[point] * over_s)
+        for own in self._choices:
+            terms += [
+                own.price_s[k] * model.takes[own.relay, k] for k in np.flatnonzero(own.price_s)
+            ]
         model.cost = pyo.Objective(expr=pyo.quicksum(terms))
 
     def _add_energy(self) -> None:

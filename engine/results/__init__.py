@@ -1,1 +1,1 @@
-"""Stage 7: solutions to the tables, advice and cache that people use."""
+"""Stage 9: solutions to the tables, advice and cache that people use."""

@@ -10,7 +10,9 @@ import pandas as pd
 
 from windrelay.engine.network.states import State
 from windrelay.engine.problem.model import Problem
-from windrelay.engine.problem.settings import SetRelays, Setting
+from windrelay.engine.problem.settings import SetRelays
+from windrelay.engine.study.model import Study
+from windrelay.engine.study.setting import Setting
 from windrelay.engine.study.wind import monthly_wind
 
 Energy = TypeVar("Energy", float, "pd.Series[float]")
@@ -19,6 +21,17 @@ Energy = TypeVar("Energy", float, "pd.Series[float]")
 def households(problem: Problem, mwh: Energy) -> Energy:
     """Return how many households this energy would supply for one month."""
     return mwh * (1e3 / problem.options.household_kwh_per_month)
+
+
+def generated_note(study: Study) -> str | None:
+    """Say that outages were generated, if any were."""
+    count = sum(scenario.generated for scenario in study.studied_scenarios)
+    if not count:
+        return None
+    return (
+        f"{count} outages are generated from the network, not given by the plant. Their hours come "
+        "from failure rates and repair times, which are examples until you set your own."
+    )
 
 
 def _with_energy(problem: Problem, table: pd.DataFrame, losses_mwh: np.ndarray) -> pd.DataFrame:

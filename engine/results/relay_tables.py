@@ -9,7 +9,8 @@ import pandas as pd
 from windrelay.engine.problem.build import every_pair
 from windrelay.engine.problem.evaluate import own_times_s
 from windrelay.engine.problem.model import TIME_TOLERANCE_S, Pairs, Problem
-from windrelay.engine.problem.settings import SetRelays, Setting
+from windrelay.engine.problem.settings import SetRelays
+from windrelay.engine.study.setting import Setting
 
 NORMAL = "Normal operation"
 HOLDS, TOO_SHORT, NO_TRIP = "holds", "too short", "does not trip"

@@ -1,1 +1,1 @@
-"""Stage 4: heuristic search, and the arrays and solvers that every method uses."""
+"""Stage 5: heuristic search, and the arrays and solvers that every method uses."""

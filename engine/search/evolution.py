@@ -7,12 +7,12 @@ import numpy as np
 
 from windrelay.engine.arrays import Ints
 from windrelay.engine.problem.model import Problem
-from windrelay.engine.problem.settings import Setting
 from windrelay.engine.problem.solution import Solution, accept
 from windrelay.engine.search.progress import Progress
 from windrelay.engine.search.scorer import Scorer
 from windrelay.engine.search.solvers import Solver
 from windrelay.engine.search.space import BETA, CURVE, TAP, Population, Space
+from windrelay.engine.study.setting import Setting
 
 POPULATION = 50
 SCALE_RANGE = (0.2, 0.8)

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from windrelay.engine.arrays import Floats, Ints, Real
-from windrelay.engine.problem.model import Pairs, Problem
+from windrelay.engine.problem.model import Problem
+from windrelay.engine.search.margins import binding_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,25 +64,10 @@ class Costs:
         return cost_s
 
 
-def binding_rows(pairs: Pairs) -> Ints:
-    """Return the pairs whose margins imply all the others'.
-
-    Times never rise with current. So for the same two relays, a fault with no more current in the
-    primary and no less in the backup has the tighter margin under any settings.
-    """
-    rows = np.flatnonzero(pairs.backed)
-    keys = (-pairs.backup_a, pairs.primary_a, pairs.primary, pairs.backup)
-    rows = rows[np.lexsort([key[rows] for key in keys])]
-    couple = pairs.backup[rows] * (pairs.primary.max(initial=0) + 1) + pairs.primary[rows]
-    rank = np.unique(pairs.backup_a[rows], return_inverse=True)[1]
-    level = couple * len(rows) + rank  # Rises from one couple to the next, then with the current.
-    return rows[np.diff(np.maximum.accumulate(level), prepend=-1) > 0]
-
-
 def layout_of(problem: Problem, rows: Ints | None = None) -> Layout:
-    """Reduce a problem to points and links. ``rows`` keeps only some ``binding_rows``."""
+    """Reduce a problem to points and links. With ``rows``, only those pairs are links."""
     pairs, options = problem.pairs, problem.options
-    links = binding_rows(pairs) if rows is None else rows
+    links = binding_rows(pairs, np.flatnonzero(pairs.backed) if rows is None else rows)
     timed = np.flatnonzero(pairs.weight > 0)
     backing = np.flatnonzero(pairs.backed & (pairs.state == 0) & (options.backup_weight > 0))
     as_primary, as_backup = np.concatenate([links, timed]), np.concatenate([links, backing])

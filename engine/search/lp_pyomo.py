@@ -7,14 +7,16 @@ import numpy as np
 from windrelay.engine.arrays import Floats
 from windrelay.engine.problem.model import Devices
 from windrelay.engine.search.layout import Layout
+from windrelay.engine.search.margins import SLACK_S
 from windrelay.engine.search.solvers import Solver, run
-from windrelay.engine.search.tiers import SLACK_S
 
 _SHORTFALL_PRICE = 1e6
 """Cost of TMS wanted beyond ``tms_max``, so that an infeasible candidate spoils no other."""
 
 
-def pyomo_tms(layout: Layout, devices: Devices, solver: Solver, unit_s: Floats) -> Floats:
+def pyomo_tms(
+    layout: Layout, devices: Devices, solver: Solver, tms_range: Floats, unit_s: Floats
+) -> Floats:
     """Return the least continuous TMS of every relay in every candidate.
 
     A backup whose minimum time already gives the margin owes nothing to that link, which no linear
@@ -25,14 +27,14 @@ def pyomo_tms(layout: Layout, devices: Devices, solver: Solver, unit_s: Floats) 
         devices.min_time_s[primary, None],
         devices.min_time_s[backup, None],
     )
-    model = _model(devices, unit_s.shape[1])
-    tms = np.repeat(devices.tms_min[:, None], unit_s.shape[1], axis=1)
+    lowest, highest = tms_range + np.zeros(unit_s.shape[1])
+    model, tms = _model(lowest, highest), lowest
     stated = np.zeros((len(primary), unit_s.shape[1]), dtype=bool)
     while True:
         primary_s = np.maximum(primary_min_s, tms[primary] * unit_s[layout.primary_point])
         new = (primary_s + layout.cti_s > backup_min_s + SLACK_S) & ~stated
         if not new.any():
-            return tms
+            return np.asarray(tms)
         for link, k in np.argwhere(new).tolist():
             p, b = int(primary[link]), int(backup[link])
             backup_s = unit_s[layout.backup_point[link], k] * (model.tms[b, k] + model.short[b, k])
@@ -44,18 +46,16 @@ def pyomo_tms(layout: Layout, devices: Devices, solver: Solver, unit_s: Floats) 
         if not run(model, solver).optimal:
             raise RuntimeError(f"{solver.name} did not solve the LP.")
         values = np.array([variable.value for variable in model.tms.values()]).reshape(tms.shape)
-        tms = np.clip(values, devices.tms_min[:, None], devices.tms_max[:, None])
+        tms = np.clip(values, lowest, highest)
 
 
-def _model(devices: Devices, size: int) -> Any:
+def _model(lowest: Floats, highest: Floats) -> Any:
     """Minimising the sum of TMS gives the optimum of any cost that rises with each of them."""
     import pyomo.environ as pyo
 
-    relays, candidates = range(len(devices.names)), range(size)
+    relays, candidates = map(range, lowest.shape)
     model = pyo.ConcreteModel()
-    model.tms = pyo.Var(
-        relays, candidates, bounds=lambda _, r, k: (devices.tms_min[r], devices.tms_max[r])
-    )
+    model.tms = pyo.Var(relays, candidates, bounds=lambda _, r, k: (lowest[r, k], highest[r, k]))
     model.short = pyo.Var(relays, candidates, domain=pyo.NonNegativeReals)
     model.margins = pyo.ConstraintList()
     model.cost = pyo.Objective(

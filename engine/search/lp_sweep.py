@@ -14,14 +14,15 @@ from windrelay.engine.search.tiers import Tier
 MOST_PASSES = 1_000
 
 
-def sweep_tms(tiers: Sequence[Tier], tms_min: Floats, unit_s: Floats) -> Floats:
+def sweep_tms(tiers: Sequence[Tier], tms_range: Floats, unit_s: Floats) -> Floats:
     """Return the least continuous TMS; it stops at ``tms_max`` where the LP has no solution."""
-    tms = np.repeat(tms_min[:, None], unit_s.shape[1], axis=1)
+    tms: Floats = tms_range[0] + np.zeros(unit_s.shape[1])
     for tier in tiers:
         backup_unit_s = unit_s[tier.backup_point]
+        lowest, highest = tms_range.take(tier.relays, axis=1)
         for _ in range(MOST_PASSES):
             needed = tier.largest(tier.needed_time_s(unit_s, tms) / backup_unit_s)
-            needed = np.minimum(np.maximum(needed, tier.tms_min), tier.tms_max)
+            needed = np.minimum(np.maximum(needed, lowest), highest)
             settled = not tier.looped or (needed <= tms[tier.relays] * (1 + 1e-13)).all()
             tms[tier.relays] = needed
             if settled:

@@ -8,12 +8,13 @@ import numpy as np
 from windrelay.engine.arrays import Floats, Ints
 from windrelay.engine.curves import multiple_for, trip_time_s, unit_time_s
 from windrelay.engine.problem.model import Problem
-from windrelay.engine.search.layout import Costs, binding_rows, layout_of
+from windrelay.engine.search.layout import Costs, layout_of
 from windrelay.engine.search.lp_pyomo import pyomo_tms
 from windrelay.engine.search.lp_sweep import MOST_PASSES, sweep_tms
+from windrelay.engine.search.margins import SLACK_S, likely_to_bind, worst_broken
 from windrelay.engine.search.solvers import Solver
 from windrelay.engine.search.space import TAP, Population, Space
-from windrelay.engine.search.tiers import SLACK_S, Tier, TmsSteps, column, tiers_of
+from windrelay.engine.search.tiers import Tier, TmsSteps, column, tiers_of
 
 _OVER_LIMIT_PRICE = 1e9
 
@@ -21,22 +22,21 @@ _OVER_LIMIT_PRICE = 1e9
 class Scorer:
     """Turns genes into scored candidates. With a ``solver`` the LP goes through Pyomo.
 
-    Most margins in outages never bind, so it starts without them and ``admit`` adds those broken.
+    Most margins in outages never bind, so it starts with a few and ``admit`` adds those broken.
     """
 
     def __init__(self, problem: Problem, solver: Solver | None = None) -> None:
         self.space = Space(problem)
         self.evaluations = 0
         self._problem, self._solver = problem, solver
-        self._rows = binding_rows(problem.pairs)
-        self._active = problem.pairs.state[self._rows] == 0
+        self._active = likely_to_bind(problem.pairs) | ~problem.pairs.backed
         self._lay_out()
 
     def admit(self, population: Population, index: int) -> bool:
         """Add each couple's worst margin that this candidate breaks unseen; say if any."""
         if self._active.all():
             return False
-        pairs, devices = self._problem.pairs, self._problem.devices
+        devices = self._problem.devices
         genes, tms = population.genes[:, :, index, None], population.tms[:, index]
         dials = (self.space.pickup_a(genes[TAP])[:, 0], *self.space.constants(genes)[:, :, 0])
 
@@ -45,29 +45,25 @@ class Scorer:
             unit_s = unit_time_s(current_a, pickup_a, alpha, beta, gamma, devices.saturation[relay])
             return trip_time_s(unit_s, tms[relay], devices.min_time_s[relay])
 
-        idle = np.flatnonzero(~self._active)
-        rows = self._rows[idle]
-        primary, backup = pairs.primary[rows], pairs.backup[rows]
-        margin_s = time_s(backup, pairs.backup_a[rows]) - time_s(primary, pairs.primary_a[rows])
-        broken = np.flatnonzero(margin_s < self.layout.cti_s - SLACK_S)
+        broken = worst_broken(self._problem, ~self._active, time_s)
         if not len(broken):
             return False
-        broken = broken[np.argsort(margin_s[broken])]
-        worst = np.unique(backup[broken] * len(tms) + primary[broken], return_index=True)[1]
-        self._active[idle[broken[worst]]] = True
+        self._active[broken] = True
         self._lay_out()
         return True
 
     def _lay_out(self) -> None:
         devices, solver = self._problem.devices, self._solver
-        self.layout = layout = layout_of(self._problem, self._rows[self._active])
+        self.layout = layout = layout_of(
+            self._problem, np.flatnonzero(self._active & self._problem.pairs.backed)
+        )
         self._tiers = tiers_of(layout, devices)
-        self.least_tms: Callable[[Floats], Floats] = (
+        self.least_tms: Callable[[Floats, Floats], Floats] = (
             partial(pyomo_tms, layout, devices, solver)
             if solver
-            else partial(sweep_tms, self._tiers, devices.tms_min)
+            else partial(sweep_tms, self._tiers)
         )
-        self._steps = TmsSteps(devices.tms_min, devices.tms_step)
+        self._steps = TmsSteps(devices, np.arange(len(devices.names)))
         self._costs = Costs(layout, slice(None))
         self._current_a = layout.current_a[:, None]
         self._saturation = column(devices.saturation[layout.relay])
@@ -79,10 +75,11 @@ class Scorer:
         genes = genes.copy()
         constants = self.space.constants(genes)
         unit_s = self.unit_times_s(genes, constants)
-        tms = self._steps.nearest(self.least_tms(unit_s))
+        tms_range = self.space.tms_range(genes)
+        tms = self._steps.nearest(self.least_tms(tms_range, unit_s))
         for tier in self._tiers:
             for _ in range(MOST_PASSES if tier.looped else 1):
-                if not self._mend(tier, genes[TAP], constants, unit_s, tms):
+                if not self._mend(tier, genes[TAP], constants, unit_s, tms, tms_range[1]):
                     break
         return self.judge(genes, unit_s, tms)
 
@@ -105,7 +102,9 @@ class Scorer:
         violation_s[violation_s <= SLACK_S] = 0.0
         return Population(genes, tms, self._costs(time_s), violation_s)
 
-    def _mend(self, tier: Tier, tap: Ints, constants: Floats, unit_s: Floats, tms: Floats) -> bool:
+    def _mend(
+        self, tier: Tier, tap: Ints, constants: Floats, unit_s: Floats, tms: Floats, tms_max: Floats
+    ) -> bool:
         """Slow each backup that falls short, in place, and say whether any changed.
 
         It takes the fewest TMS steps or the fewest MC steps, whichever costs less.
@@ -117,8 +116,9 @@ class Scorer:
         if not short.any():
             return False
         new_tms = tier.steps.up(needed_tms)
-        tms_fits = new_tms <= tier.tms_max * (1 + 1e-12)
-        new_tms = np.minimum(new_tms, tier.tms_max)
+        highest_tms = tms_max[tier.relays]
+        tms_fits = new_tms <= highest_tms * (1 + 1e-12)
+        new_tms = np.minimum(new_tms, highest_tms)
 
         multiple = multiple_for(needed_s / tms[tier.backup], *constants.take(tier.backup, axis=1))
         flat = multiple >= tier.backup_saturation

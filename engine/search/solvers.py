@@ -4,18 +4,15 @@ import logging
 import os
 import shutil
 import subprocess
-import threading
 import time
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 from windrelay.engine.errors import StudyError
+from windrelay.engine.threads import SOLVER_LOCK
 
 CBC_VARIABLE = "WINDRELAY_CBC"
-
-# HiGHS hangs when several threads solve at once, and Pyomo's temporary files are process-wide.
-_LOCK = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -65,7 +62,7 @@ def run(model: Any, solver: Solver, time_limit_s: float | None = None) -> Outcom
     """Solve a Pyomo model to a zero gap, or until the time limit."""
     from pyomo.environ import SolverFactory, TerminationCondition
 
-    with _LOCK:
+    with SOLVER_LOCK:
         if solver.path:
             program = SolverFactory("cbc", executable=solver.path)
             options: dict[str, object] = {

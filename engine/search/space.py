@@ -15,7 +15,7 @@ from windrelay.engine.curves import (
     STANDARD_CURVES,
 )
 from windrelay.engine.problem.model import Problem
-from windrelay.engine.problem.settings import Setting
+from windrelay.engine.study.setting import Setting
 
 TAP, CURVE, BETA, GAMMA = range(4)
 """The rows of genes: a tap's index, a position among the relay's curves, and β and γ in steps."""
@@ -69,6 +69,10 @@ class Space:
         for relay, curves in enumerate(devices.curves):
             self._codes[relay, : len(curves)] = [CURVE_CODES.index(code) for code in curves]
         self._relays = np.arange(count)[:, None]
+        width = self._codes.shape[1]
+        ranges = np.array([[*own, *own[-1:] * (width - len(own))] for own in devices.tms_ranges])
+        self._tms_ranges = ranges.transpose(2, 0, 1)
+        self._one_range = bool((ranges == ranges[:, :1]).all())
         self.backup: Ints = np.arange(count)
         """One backup of each relay; itself if it has none."""
         backed = problem.pairs.backed
@@ -83,6 +87,9 @@ class Space:
         highest = np.broadcast_arrays(highest_tap, choices - 1, *steps[:, 1])
         self.lowest: Ints = np.stack(lowest)[:, :, None]
         self.highest: Ints = np.stack(highest)[:, :, None]
+        for relay, setting in problem.kept.items():
+            shape = np.rint(np.array([setting.beta, setting.gamma]) / CUSTOM_STEP)
+            self.lowest[BETA:, relay, 0] = self.highest[BETA:, relay, 0] = shape
         pickups = [devices.pickups_a(relay) for relay in range(count)]
         self._pickups_a = np.concatenate(pickups)
         self._first = np.cumsum([0] + [len(taps) for taps in pickups[:-1]])[:, None]
@@ -104,6 +111,12 @@ class Space:
         within_a = np.minimum(np.maximum(pickup_a, self._range_a[0]), self._range_a[1])
         keys = np.log(within_a) + self._relays[relays] * self._span
         return np.asarray(np.searchsorted(self._keys, keys) - self._first[relays])
+
+    def tms_range(self, genes: Ints) -> Floats:
+        """Return each relay's lowest and highest TMS: one column, unless curves differ in them."""
+        if self._one_range:
+            return self._tms_ranges[:, :, :1]
+        return np.asarray(self._tms_ranges[:, self._relays, genes[CURVE]])
 
     def constants(self, genes: Ints) -> Floats:
         """Return α, β and γ of every relay in every candidate."""
@@ -134,7 +147,7 @@ class Space:
         devices = self._devices
         genes = [
             (
-                np.abs(devices.taps[i] - setting.mc).argmin(),
+                devices.nearest_tap(i, setting.mc),
                 devices.curves[i].index(setting.curve),
                 round(setting.beta / CUSTOM_STEP),
                 round(setting.gamma / CUSTOM_STEP),

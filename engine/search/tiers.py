@@ -4,11 +4,9 @@ import numpy as np
 
 from windrelay.engine.arrays import Floats, Ints, Real
 from windrelay.engine.curves import trip_time_s
-from windrelay.engine.problem.model import TIME_TOLERANCE_S, Devices
+from windrelay.engine.problem.model import Devices
 from windrelay.engine.search.layout import Costs, Layout
-
-SLACK_S = TIME_TOLERANCE_S / 10
-"""Searches grant less rounding error than the evaluator does, so that it accepts their answers."""
+from windrelay.engine.search.margins import SLACK_S
 
 
 def column(values: Floats) -> Real:
@@ -19,7 +17,9 @@ def column(values: Floats) -> Real:
 class TmsSteps:
     """Rounding onto the TMS steps of some relays; continuous ones pass through."""
 
-    def __init__(self, lowest: Floats, step: Floats) -> None:
+    def __init__(self, devices: Devices, relays: Ints) -> None:
+        lowest = np.array([devices.tms_ranges[relay][0][0] for relay in relays])
+        step = devices.tms_step[relays]
         self._lowest, self._step = column(lowest), column(np.where(step > 0, step, 1.0))
         self._continuous = np.flatnonzero(step == 0)
 
@@ -45,9 +45,7 @@ class Tier:
         self.relays = relays
         self.looped = looped
         """Its relays back one another up, so one pass does not settle it."""
-        self.tms_min = column(devices.tms_min[relays])
-        self.tms_max = column(devices.tms_max[relays])
-        self.steps = TmsSteps(devices.tms_min[relays], devices.tms_step[relays])
+        self.steps = TmsSteps(devices, relays)
 
         links = np.flatnonzero(np.isin(layout.relay[layout.backup_point], relays))
         self.primary_point: Ints = layout.primary_point[links]

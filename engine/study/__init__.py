@@ -1,1 +1,1 @@
-"""Stage 1: study files to a validated Study."""
+"""Stage 1: the Study, its schema and its checks."""

@@ -1,23 +1,33 @@
 """Checks across rows and tables: duplicates, references and ranges."""
 
-from collections.abc import Collection, Hashable, Iterable
+import math
+from collections.abc import Callable, Collection, Hashable, Iterable
 
 from windrelay.engine.curves import CUSTOM, STANDARD_CURVES
-from windrelay.engine.errors import InputIssue, did_you_mean
+from windrelay.engine.errors import InputIssue, StudyError, did_you_mean
 from windrelay.engine.study import limits
-from windrelay.engine.study.cells import read_name
-from windrelay.engine.study.model import Study, step_count
+from windrelay.engine.study.log import Log
+from windrelay.engine.study.model import Study, on_steps, step_count
 from windrelay.engine.study.network_checks import check_connections
+from windrelay.engine.study.relay_models import RelayModel, relay_models
 from windrelay.engine.study.schema import TABLES, Fault, Relay, columns_of
-from windrelay.engine.study.tables import Log
 from windrelay.engine.study.wind import month_of
 
 _NETWORK_TABLES = ("grids", "transformers", "sections")
 
 
-def check_study(study: Study, log: Log) -> None:
-    """Log everything that is wrong between the study's rows."""
+def checked(study: Study, log: Log) -> Study:
+    """Return the study with the log's warnings, or raise ``StudyError`` with every error."""
+    _check(study, log)
+    if log.errors:
+        raise StudyError(log.errors)
+    return study.replace(warnings=tuple(dict.fromkeys(log.warnings)))
+
+
+def _check(study: Study, log: Log) -> None:
     _check_presence(study, log)
+    if len(study.relays) > limits.RELAYS or len(study.scenarios) > limits.SCENARIOS:
+        return
     _check_duplicates(study, log)
     for index, relay in enumerate(study.relays):
         _check_relay(study, relay, index, log)
@@ -79,7 +89,7 @@ def _names(study: Study, log: Log, table: str, *columns: str) -> set[str] | None
         return None
     names = {getattr(row, column) for row in getattr(study, table) for column in columns}
     refused = log.refused.get(table, [])
-    return names | {read_name(str(row.get(c, ""))) for row in refused for c in columns}
+    return names | {row.get(c, "") for row in refused for c in columns}
 
 
 def _union(*sets: set[str] | None) -> set[str] | None:
@@ -121,9 +131,43 @@ def _check_relay(study: Study, relay: Relay, index: int, log: Log) -> None:
     if not study.curves_of(relay):
         allowed = " ".join(study.options.curves)
         error(f"none of these is among the study's curves, {allowed}. Allow one.", "curves")
+    if relay.model:
+        _check_against_model(relay, relay_models()[relay.model], error)
+        if not relay.min_time_s:
+            message = f"{relay.model} comes with no minimum time. Give the one in its manual."
+            log.warnings.append(log.issue(message, "relays", index, "min_time_s"))
+    in_service = _names(study, log, "settings", "relay") if relay.locked else None
+    if in_service is not None and relay.relay not in in_service:
+        error("a locked relay needs its row in the settings table.", "locked")
     for column in ("branch", "bus"):
         if study.has_network and getattr(relay, column) is None:
             error("this is empty. With a network, each relay needs its branch and bus.", column)
+
+
+def _check_against_model(
+    relay: Relay, model: RelayModel, error: Callable[[str, str], None]
+) -> None:
+    """A relay's own columns may narrow its model, but not promise what the device lacks."""
+    dials = {"mc": ("mc_min", "mc_max", "mc_values"), "tms": ("tms_min", "tms_max")}
+    for dial, columns in dials.items():
+        low, high, step = getattr(model, dial)
+        message = f"{relay.model} takes {low:g} to {high:g} in steps of {step:g}. Leave this empty."
+        for column in columns:
+            own = getattr(relay, column) or ()
+            if not all(
+                on_steps(x, low, high, step) for x in (own if isinstance(own, tuple) else [own])
+            ):
+                error(message, column)
+        own_step = getattr(relay, f"{dial}_step")
+        if own_step and not on_steps(own_step, step, math.inf, step):
+            error(message, f"{dial}_step")
+    if set(relay.curves or ()) - set(model.curves):
+        error(f"{relay.model} has only the curves {' '.join(model.curves)}.", "curves")
+    if model.secondary_a and relay.ct_secondary_a not in (None, model.secondary_a):
+        message = (
+            f"{relay.model} is described for a {model.secondary_a:g} A input. Leave model empty."
+        )
+        error(message, "ct_secondary_a")
 
 
 def _check_faults(study: Study, log: Log) -> None:
@@ -213,7 +257,7 @@ def _check_wind(study: Study, log: Log) -> None:
         message = f"months {', '.join(map(str, missing))} have no value. Give all twelve."
     elif len({"-" in row.month for row in rows}) > 1:
         message = "some months have a year and some do not. Write them all one way."
-    elif study.scenarios and not rows and study.options.capacity_factor is None:
+    elif study.scenarios and not study.has_wind:
         message = "outages need the wind. Add this table, or the study key capacity_factor."
     if message:
         log.errors.append(InputIssue(message, "capacity_factors"))
@@ -229,6 +273,11 @@ def _check_options(study: Study, log: Log) -> None:
             error(
                 f"no outage is in this group. The groups are: {listed}.", "scenario_groups", group
             )
+    if study.options.zone_end_faults and not study.has_network:
+        error(
+            "far-end faults are computed from a network, and this study has none.",
+            "zone_end_faults",
+        )
     given = sorted({row.impedance_ohm for row in study.faults})
     for ohm in study.options.fault_impedances_ohm or ():
         if given and ohm not in given and "faults" not in log.refused:
@@ -237,3 +286,7 @@ def _check_options(study: Study, log: Log) -> None:
             error(message, "fault_impedances_ohm", f"{ohm:g}")
     if study.has_network and len(study.impedances_ohm) > limits.FAULT_IMPEDANCES:
         error(f"study at most {limits.FAULT_IMPEDANCES} resistances.", "fault_impedances_ohm")
+    cases = len(study.relays) * len(study.impedances_ohm) * (1 + len(study.studied_scenarios))
+    if study.has_network and cases > limits.FAULT_CASES:
+        message = f"relays × fault resistances × states is {cases:,}; the limit is {limits.FAULT_CASES:,}."
+        error(f"{message} Study fewer outages at once.", "scenario_groups")

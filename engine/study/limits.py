@@ -1,9 +1,16 @@
 """Sizes beyond which a study is refused. Each is far above any real farm's."""
 
 FILE_BYTES = 100_000_000
+UNPACKED_BYTES = 150_000_000
+"""Of a zip or a workbook, and of all the files of a study together."""
+ARCHIVE_FILES = 1_000
 TABLE_ROWS = 100_000
+TABLE_COLUMNS = 100
+WIND_ROWS = 3_000_000
 RELAYS = 2_000
 SCENARIOS = 2_000
 MC_STEPS = 20_000
 TMS_STEPS = 200_000
 FAULT_IMPEDANCES = 50
+FAULT_CASES = 1_000_000
+"""Relays × fault resistances × network states."""

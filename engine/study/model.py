@@ -1,6 +1,8 @@
 """The Study: everything that a user supplies, validated and frozen."""
 
 import hashlib
+import math
+import operator
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +11,9 @@ from pydantic import BaseModel, ConfigDict, Field
 from windrelay.engine.arrays import Floats
 from windrelay.engine.curves import CUSTOM, WITHIN_CUSTOM
 from windrelay.engine.errors import InputIssue
+from windrelay.engine.study.relay_models import relay_models
 from windrelay.engine.study.schema import (
+    TABLES,
     Cable,
     CapacityFactor,
     Fault,
@@ -22,6 +26,8 @@ from windrelay.engine.study.schema import (
     Transformer,
     Turbine,
 )
+
+GENERATED_GROUPS = ("single", "double", "triple")
 
 
 class Study(BaseModel):
@@ -66,7 +72,26 @@ class Study(BaseModel):
     @property
     def groups(self) -> tuple[str, ...]:
         """Every group of outages, studied or not."""
+        if self.generates_outages:
+            return GENERATED_GROUPS[: self.options.generate_outages]
         return tuple(dict.fromkeys(row.group for row in self.scenarios))
+
+    @property
+    def has_wind(self) -> bool:
+        """Whether lost power can be turned into lost energy."""
+        return bool(self.capacity_factors) or self.options.capacity_factor is not None
+
+    @property
+    def generates_outages(self) -> bool:
+        """Whether its outages are still to be generated from its network."""
+        wanted = not self.scenarios and self.options.generate_outages > 0
+        return wanted and bool(self.turbines) and self.has_wind
+
+    @property
+    def assumed_count(self) -> int:
+        """How many values are marked as assumed."""
+        rows = (self.options, *(row for table in TABLES for row in getattr(self, table)))
+        return sum(len(getattr(row, "assumed", ())) for row in rows)
 
     @property
     def studied_scenarios(self) -> tuple[Scenario, ...]:
@@ -93,14 +118,12 @@ class Study(BaseModel):
         """Return the curves that both the study and the relay allow."""
         if relay.curves is None:
             return self.options.curves
-
-        def allows(curves: tuple[str, ...], code: str) -> bool:
-            return code in curves or (CUSTOM in curves and code in WITHIN_CUSTOM)
-
         return tuple(
             code
             for code in dict.fromkeys(self.options.curves + relay.curves)
-            if allows(self.options.curves, code) and allows(relay.curves, code)
+            if allows_curve(self.options.curves, code)
+            and allows_curve(relay.curves, code)
+            and operator.le(*tms_range(relay, code))
         )
 
 
@@ -118,9 +141,25 @@ def mc_taps(relay: Relay) -> Floats:
     return np.round(relay.mc_min + relay.mc_step * np.arange(count, dtype=np.float64), 10)
 
 
-def highest_tms(relay: Relay) -> float:
-    """Return the highest TMS that lies on the device's steps."""
-    if relay.tms_step is None:
-        return relay.tms_max
-    steps = step_count(relay.tms_min, relay.tms_max, relay.tms_step) - 1
-    return round(relay.tms_min + relay.tms_step * steps, 10)
+def tms_range(relay: Relay, curve: str) -> tuple[float, float]:
+    """Return the lowest and highest TMS that the device accepts on a curve, both on its steps."""
+    low, high = relay.tms_min, relay.tms_max
+    if relay.model:
+        model_low, model_high = relay_models()[relay.model].tms_range(curve)
+        low, high = max(low, model_low), min(high, model_high)
+    if step := relay.tms_step:
+        first = math.ceil((low - relay.tms_min) / step - 1e-9)
+        last = math.floor((high - relay.tms_min) / step + 1e-9)
+        low, high = (round(relay.tms_min + step * steps, 10) for steps in (first, last))
+    return low, high
+
+
+def on_steps(value: float, low: float, high: float, step: float | None) -> bool:
+    """Say whether a value is in a range, and a whole number of steps from its start."""
+    steps = (value - low) / step if step else 0.0
+    return low - 1e-9 <= value <= high + 1e-9 and abs(steps - round(steps)) < 1e-5
+
+
+def allows_curve(curves: tuple[str, ...], code: str) -> bool:
+    """Say whether a list of curves has this one, or a custom curve that can reproduce it."""
+    return code in curves or (CUSTOM in curves and code in WITHIN_CUSTOM)

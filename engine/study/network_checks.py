@@ -2,8 +2,8 @@
 
 from scipy.cluster.hierarchy import DisjointSet
 
+from windrelay.engine.study.log import Log
 from windrelay.engine.study.model import Study
-from windrelay.engine.study.tables import Log
 
 VOLTAGE_TOLERANCE = 0.15
 """Windings are often rated some way off their bus's nominal voltage."""

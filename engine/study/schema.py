@@ -3,12 +3,15 @@
 These models are the only statement of the format. The reader and the docs are driven by them.
 """
 
+import math
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cache, partial
 from typing import Annotated, Any, cast
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from windrelay.engine.study.relay_models import relay_models
 
 FORMAT = 1
 
@@ -28,8 +31,11 @@ class Kind(Enum):
     CURVE = auto()
     CURVES = auto()
     MONTH = auto()
+    MODEL = auto()
+    WIND = auto()
 
 
+_FILLED_BY_MODELS = ("tms_min", "tms_max")
 _LARGEST = 1e9
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Positive = Annotated[float, Field(ge=1e-9, le=_LARGEST)]
@@ -44,6 +50,7 @@ def _cell(kind: Kind, description: str, default: object = ...) -> Any:
 _text = partial(_cell, Kind.TEXT)
 _number = partial(_cell, Kind.NUMBER)
 _yes_no = partial(_cell, Kind.YES_NO)
+_assumed = partial(_cell, Kind.NAMES, "The columns whose values are only assumed.", ())
 
 
 class Row(BaseModel):
@@ -86,10 +93,33 @@ class Options(Row):
     coordinate_in_scenarios: bool = _yes_no(
         "Also enforce margins and sensitivity in each outage's topology.", False
     )
+    zone_end_faults: bool = _yes_no(
+        "Also enforce pickup, sensitivity and margin at the weakest far-end fault of each zone.",
+        False,
+    )
+    breaker_time_s: NotNegative = _number("Added to a relay's time in the damage checks.", 0.06)
     capacity_factor: Fraction | None = _cell(
-        Kind.FRACTION, "Mean output over rated power; if left out, the mean of the months.", None
+        Kind.WIND, "Mean output over rated power; if left out, the mean of the months.", None
     )
     household_kwh_per_month: Positive = _number("What one household uses in a month.", 163.0)
+    wind_plant: Name | None = _text(
+        "Which plant to take from a wind series that holds several.", None
+    )
+    wind_rated_mw: Positive | None = _number(
+        "The rating behind a wind series of power; the farm's if left out.", None
+    )
+    generate_outages: Annotated[int, Field(ge=0, le=3)] = _cell(
+        Kind.WHOLE, "Without a scenarios table, generate outages of up to this many feeders.", 1
+    )
+    failures_per_km_year: NotNegative = _number(
+        "For generated outages; the default is an example.", 0.05
+    )
+    repair_hours: NotNegative = _number("For generated outages; the default is an example.", 240.0)
+    storm_factor: Annotated[float, Field(ge=1, le=1e6)] = _number(
+        "How much more often generated outages coincide than by chance; the default is an example.",
+        10.0,
+    )
+    assumed: tuple[str, ...] = _cell(Kind.NAMES, "The keys whose values are only assumed.", ())
 
 
 class Relay(Row):
@@ -100,14 +130,18 @@ class Relay(Row):
     bus: Name | None = _text("The end of that branch where it sits; needed with a network.", None)
     directional: bool = _yes_no("Faces the turbines, so never trips on normal export.", False)
     ct_ratio: Positive = _cell(Kind.CT_RATIO, "Primary amperes at MC = 1.")
+    ct_secondary_a: Positive | None = _number(
+        "The CT's secondary rating, if not in ct_ratio.", None
+    )
+    model: str | None = _cell(Kind.MODEL, "A relay model, which fills in the empty columns.", None)
     mc_min: Positive | None = _number("Lowest pickup multiplier (MC).", None)
     mc_max: Positive | None = _number("Highest MC.", None)
     mc_step: Positive | None = _number("Step of MC.", None)
     mc_values: tuple[Positive, ...] | None = _cell(
         Kind.NUMBERS, "A list of MC taps, in place of mc_min, mc_max and mc_step.", None
     )
-    tms_min: Positive = _number("Lowest time multiplier (TMS).")
-    tms_max: Positive = _number("Highest TMS.")
+    tms_min: Positive = _number("Lowest time multiplier (TMS); a model can fill it in.")
+    tms_max: Positive = _number("Highest TMS; a model can fill it in.")
     tms_step: Positive | None = _number("Step of TMS; continuous if left out.", None)
     min_time_s: NotNegative = _number("The relay never trips faster than this.", 0.0)
     saturation_multiple: Annotated[float, Field(gt=1, le=_LARGEST)] | None = _number(
@@ -115,6 +149,14 @@ class Relay(Row):
     )
     curves: tuple[str, ...] | None = _cell(Kind.CURVES, "Narrows the study's curves.", None)
     may_exceed_t_max: bool = _yes_no("With no, t_max_s is a hard limit for this relay.", True)
+    locked: bool = _yes_no("Keep the setting in service, and optimise the other relays.", False)
+    assumed: tuple[str, ...] = _assumed()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_from_model(cls, values: Any) -> Any:
+        model = relay_models().get(str(values.get("model"))) if isinstance(values, dict) else None
+        return {**model.defaults(bool(values.get("mc_values"))), **values} if model else values
 
 
 class Fault(Row):
@@ -146,6 +188,7 @@ class Grid(Row):
     voltage_pu: Annotated[float, Field(ge=0.5, le=1.5)] = _number(
         "Source voltage in the load flow.", 1.0
     )
+    assumed: tuple[str, ...] = _assumed()
 
 
 class Transformer(Row):
@@ -161,6 +204,19 @@ class Transformer(Row):
         Kind.PERCENT, "Short-circuit impedance on its own rating."
     )
     r_over_x: NotNegative = _number("Resistance over reactance.", 0.025)
+    through_fault_k: Positive = _number("It withstands k / I² seconds, with I in per unit.", 1250.0)
+    through_fault_from_pu: Positive = _number("That rule applies above this current.", 3.5)
+    inrush_multiple: Positive = _number("Inrush current over rated current.", 12.0)
+    inrush_s: Positive = _number("How long the inrush lasts.", 0.1)
+    assumed: tuple[str, ...] = _assumed()
+
+    def rated_a(self, bus: str | None) -> float:
+        """Return the rated current of the winding at one of its buses."""
+        return (
+            self.rated_mva
+            * 1e3
+            / (math.sqrt(3) * (self.hv_kv if bus == self.hv_bus else self.lv_kv))
+        )
 
 
 class Cable(Row):
@@ -171,6 +227,7 @@ class Cable(Row):
     x_ohm_per_km: NotNegative = _number("Reactance.")
     rating_a: Positive = _number("Continuous current rating.")
     withstand_ka_1s: Positive | None = _number("Current that it withstands for one second.", None)
+    assumed: tuple[str, ...] = _assumed()
 
 
 class Section(Row):
@@ -182,6 +239,7 @@ class Section(Row):
     length_km: Positive = _number("Length.")
     cable: Name = _text("Its type, from the cables table.")
     normally_open: bool = _yes_no("A tie, closed only to transfer turbines.", False)
+    assumed: tuple[str, ...] = _assumed()
 
 
 class Turbine(Row):
@@ -193,6 +251,7 @@ class Turbine(Row):
     fault_current_pu: NotNegative = _number(
         "Infeed to a fault at its terminals, over its rated current."
     )
+    assumed: tuple[str, ...] = _assumed()
 
 
 class Scenario(Row):
@@ -203,6 +262,7 @@ class Scenario(Row):
     hours_per_year: Annotated[float, Field(ge=0, le=8784)] = _number("Expected hours in a year.")
     open: tuple[Name, ...] = _cell(Kind.NAMES, "Relays, sections or transformers opened.", ())
     close: tuple[Name, ...] = _cell(Kind.NAMES, "Ties closed.", ())
+    generated: bool = _yes_no("Worked out by windrelay, rather than given by the plant.", False)
 
 
 class CapacityFactor(Row):
@@ -211,7 +271,7 @@ class CapacityFactor(Row):
     month: Annotated[str, Field(pattern=r"^(\d{4}-(0[1-9]|1[0-2])|[1-9]|1[0-2])$")] = _cell(
         Kind.MONTH, "Year and month, as 2020-09, or 1 to 12."
     )
-    capacity_factor: Fraction = _cell(Kind.FRACTION, "Mean output over rated power, 0 to 1.")
+    capacity_factor: Fraction = _cell(Kind.WIND, "Mean output over rated power, 0 to 1.")
 
 
 class StoredSetting(Row):
@@ -259,7 +319,7 @@ def columns_of(model: type[Row]) -> dict[str, Column]:
             name,
             Kind[cast(dict[str, str], field.json_schema_extra)["kind"]],
             field.description or "",
-            field.is_required(),
+            field.is_required() and name not in _FILLED_BY_MODELS,
             None if field.is_required() else field.default,
         )
         for name, field in model.model_fields.items()

@@ -33,7 +33,9 @@ def monthly_wind(study: Study) -> pd.DataFrame:
     their shape and are scaled to that mean, so that monthly figures add up to yearly ones.
     """
     by_month = wind_records(study).groupby("month")["capacity_factor"]
-    months: pd.DataFrame = by_month.agg(mean="mean", lowest="min", highest="max")
+    months = pd.DataFrame(
+        {"mean": by_month.mean(), "lowest": by_month.min(), "highest": by_month.max()}
+    )
     stated = study.options.capacity_factor
     if stated is not None and len(months):
         mean = months["mean"].mean()

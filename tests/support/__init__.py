@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from windrelay.engine import Setting, load_study
+from windrelay.engine.formats.reader import files_at, read_files, sample_path
 from windrelay.engine.problem.build import build_problem
-from windrelay.engine.study.reader import files_at, read_files, sample_path
 
 ROOT = Path(__file__).parents[2]
 

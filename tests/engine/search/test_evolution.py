@@ -68,10 +68,13 @@ def test_the_sweep_equals_the_lp_in_pyomo(problem, solver):
     by_sweep, by_pyomo = Scorer(problem()), Scorer(problem(), solver)
     genes = by_sweep.space.random(np.random.default_rng(0), 20)
     unit_s = by_sweep.unit_times_s(genes, by_sweep.space.constants(genes))
-    swept = by_sweep.least_tms(unit_s)
+    tms_range = by_sweep.space.tms_range(genes)
+    swept = by_sweep.least_tms(tms_range, unit_s)
     feasible = by_sweep.judge(genes, unit_s, swept).violation_s == 0
     assert feasible.sum() >= 3
-    assert by_pyomo.least_tms(unit_s)[:, feasible] == pytest.approx(swept[:, feasible], rel=1e-6)
+    assert by_pyomo.least_tms(tms_range, unit_s)[:, feasible] == pytest.approx(
+        swept[:, feasible], rel=1e-6
+    )
 
 
 def test_the_whole_search_runs_on_cbc(monkeypatch):

@@ -3,10 +3,11 @@
 from collections.abc import Collection, Mapping
 
 from windrelay.engine.errors import InputIssue, StudyError, did_you_mean
-from windrelay.engine.study.cells import Cell, clean, fold
+from windrelay.engine.formats.cells import Cell, clean, fold
+from windrelay.engine.formats.sheets import Sheet
+from windrelay.engine.formats.tables import marks_of, read_records, read_row
+from windrelay.engine.study.log import Log
 from windrelay.engine.study.schema import FORMAT, Options, columns_of
-from windrelay.engine.study.sheets import Sheet
-from windrelay.engine.study.tables import Log, marks_of, read_records, read_row
 
 HEADINGS = ("key", "value")
 _WORDS_FOR_DEFAULT = {"t_max_s": "none", "scenario_groups": "all", "fault_impedances_ohm": "all"}
@@ -24,7 +25,7 @@ def read_options(sheet: Sheet, name: str, groups: Collection[str], log: Log) -> 
         rows[key] = number
         record[key] = cells.get("value", "")
     _refuse_newer_format(record.get("format", ""))
-    marks = marks_of(Options, [record], sheet.usual_mark)
+    marks = marks_of(Options, [record], sheet)
     return _apply(Options(name=name[:200] or "study"), record, marks, groups, rows, log)
 
 
@@ -38,7 +39,7 @@ def override(
     }
     _refuse_newer_format(record.get("format", ""))
     texts: dict[str, Cell] = {key: value for key, value in record.items() if isinstance(value, str)}
-    return _apply(options, record, marks_of(Options, [texts], "."), groups, {}, log)
+    return _apply(options, record, marks_of(Options, [texts], Sheet([])), groups, {}, log)
 
 
 def _apply(

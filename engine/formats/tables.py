@@ -1,52 +1,28 @@
 """Turn a sheet of cells into typed rows, gathering every issue on the way."""
 
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from windrelay.engine.errors import InputIssue, did_you_mean
-from windrelay.engine.study.cells import (
+from windrelay.engine.formats.cells import (
     NUMERIC_KINDS,
     Cell,
     CellError,
     decimal_marks,
     fold,
     read_cell,
+    read_ct_ratio,
+    read_name,
 )
+from windrelay.engine.formats.sheets import Sheet, find_header
+from windrelay.engine.study.log import Log
 from windrelay.engine.study.schema import Kind, Row, columns_of
-from windrelay.engine.study.sheets import Sheet, find_header
 
 RowT = TypeVar("RowT", bound=Row)
 Record = dict[str, Cell]
-
-
-@dataclass
-class Log:
-    """The issues found so far, and where in its file each accepted row stood."""
-
-    errors: list[InputIssue] = field(default_factory=list)
-    warnings: list[InputIssue] = field(default_factory=list)
-    row_numbers: dict[str, list[int]] = field(default_factory=dict)
-    refused: dict[str, list[Record]] = field(default_factory=dict)
-    """Per table with an error, the rows that could not be read; none if its header is at fault."""
-
-    def issue(
-        self, message: str, table: str, index: int, column: str | None, value: object = None
-    ) -> InputIssue:
-        """Place a message at the ``index``-th accepted row of a table."""
-        numbers = self.row_numbers.get(table)
-        row = numbers[index] if numbers else index + 2
-        text = f"{value:g}" if isinstance(value, float) else value
-        return InputIssue(message, table, row, column, None if text is None else str(text))
-
-    def error(
-        self, message: str, table: str, index: int, column: str | None, value: object = None
-    ) -> None:
-        """Record an error at the ``index``-th accepted row of a table."""
-        self.errors.append(self.issue(message, table, index, column, value))
 
 
 def read_records(
@@ -77,25 +53,31 @@ def read_records(
             log.warnings.append(
                 InputIssue(f"this column is ignored.{hint}", table, start + 1, name)
             )
-    width = max(index for index, name in enumerate(header) if name) + 1
     for number, row in enumerate(sheet.rows[start + 1 :], start + 2):
         record = {n: c for n, c in zip(header, row, strict=False) if n in headings and c != ""}
-        if any(cell != "" for cell in row[max(width, len(header)) :]):
+        if sheet.style == "," and any(cell != "" for cell in row[len(header) :]):
             message = "it has more cells than the header. Put quotes around values with commas."
             log.errors.append(InputIssue(message, table, number))
-            log.refused.setdefault(table, []).append(record)
+            _refuse(table, record, log)
         elif record and any(fold(str(cell)) != name for name, cell in record.items()):
             yield number, record
 
 
-def marks_of(model: type[Row], records: Collection[Record], usual: str | None) -> set[str]:
-    """Return the decimal marks that a table's numbers show, else the file's usual one."""
+def _refuse(table: str, record: Record, log: Log) -> None:
+    log.refused.setdefault(table, []).append(
+        {n: read_name(str(cell)) for n, cell in record.items()}
+    )
+
+
+def marks_of(model: type[Row], records: Collection[Record], sheet: Sheet) -> set[str]:
+    """Return the decimal marks that a table's numbers show, else those that its file suggests."""
     numeric = {name for name, column in columns_of(model).items() if column.kind in NUMERIC_KINDS}
     cells = [cell for record in records for name, cell in record.items() if name in numeric]
-    shown = decimal_marks(cells)
-    if shown or usual is None or any("," in str(cell) for cell in cells):
+    if shown := decimal_marks(cells):
         return shown
-    return {usual}
+    if sheet.style == ",":
+        return set() if any("," in str(cell) for cell in cells) else {"."}
+    return set(sheet.marks_nearby)
 
 
 def read_row(
@@ -111,6 +93,8 @@ def read_row(
         try:
             if isinstance(cell, Cell):
                 values[name] = read_cell(cell, column.kind, marks, known)
+                if column.kind is Kind.CT_RATIO and isinstance(cell, str):
+                    values.setdefault("ct_secondary_a", read_ct_ratio(cell, marks)[1])
         except CellError as error:
             faults[name] = str(error)
     try:
@@ -134,7 +118,7 @@ def _explain(detail: ErrorDetails, kind: Kind) -> str:
             return f"it must be at least {limit:g}."
         case "greater_than":
             return f"it must be above {limit:g}."
-        case "less_than_equal" if kind is Kind.FRACTION:
+        case "less_than_equal" if kind in (Kind.FRACTION, Kind.WIND):
             return "it must be at most 1. Write a percentage with its sign, as 36.4%."
         case "less_than_equal":
             return f"it must be at most {limit:g}."
@@ -151,18 +135,30 @@ def read_table(
     """Read the rows of one table that can be read, and log the others."""
     columns = columns_of(model)
     required = [name for name, column in columns.items() if column.required]
-    records = dict(read_records(table, sheet, columns, required, log))
-    marks = marks_of(model, records.values(), sheet.usual_mark)
-    rows = {}
-    for number, record in records.items():
+    records = list(read_records(table, sheet, columns, required, log))
+    return rows_of(table, model, sheet, records, log, known)
+
+
+def rows_of(
+    table: str,
+    model: type[RowT],
+    sheet: Sheet,
+    records: Sequence[tuple[int, Record]],
+    log: Log,
+    known: Collection[str] = (),
+) -> tuple[RowT, ...]:
+    """Read numbered records as rows, and log those that cannot be read."""
+    marks = marks_of(model, [record for _, record in records], sheet)
+    rows, log.row_numbers[table] = [], []
+    for number, record in records:
         row = read_row(model, record, marks, known)
         if isinstance(row, dict):
-            log.refused.setdefault(table, []).append(record)
+            _refuse(table, record, log)
             log.errors += [
                 InputIssue(fault, table, number, name, str(record.get(name, "")) or None)
                 for name, fault in row.items()
             ]
         else:
-            rows[number] = row
-    log.row_numbers[table] = list(rows)
-    return tuple(rows.values())
+            rows.append(row)
+            log.row_numbers[table].append(number)
+    return tuple(rows)

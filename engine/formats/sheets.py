@@ -2,17 +2,20 @@
 
 import codecs
 import csv
-import io
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from windrelay.engine.errors import InputIssue, StudyError
 from windrelay.engine.files import FORMULA_START
+from windrelay.engine.formats.cells import Cell, clean, decimal_marks, fold
 from windrelay.engine.study import limits
-from windrelay.engine.study.cells import Cell, clean, fold
 
 HEADER_SEARCH_ROWS = 30
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+_LONGEST_LINE = 200_000
 _MARKED_ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -32,8 +35,19 @@ class Sheet:
     """The cells of one table as they were saved, titles and empty rows included."""
 
     rows: Sequence[Sequence[Cell]]
-    usual_mark: str | None = "."
-    """The decimal mark to assume where no cell shows it; None where either is likely."""
+    style: str = ","
+    """The CSV file's delimiter, or "workbook"."""
+    marks_nearby: frozenset[str] = frozenset()
+    """The decimal marks in the study's other tables of the same style."""
+
+
+def sharing_marks(sheets: Mapping[str, Sheet]) -> dict[str, Sheet]:
+    """Tell each sheet which decimal marks the sheets saved like it use."""
+    marks: dict[str, set[str]] = defaultdict(set)
+    for sheet in sheets.values():
+        if sheet.style != ",":
+            marks[sheet.style] |= decimal_marks(cell for row in sheet.rows[:200] for cell in row)
+    return {name: replace(s, marks_nearby=frozenset(marks[s.style])) for name, s in sheets.items()}
 
 
 def decode(table: str, data: bytes) -> str:
@@ -65,30 +79,43 @@ def find_delimiter(text: str, headings: Collection[str]) -> str:
     return max(",;\t|", key=score)
 
 
-def read_csv(table: str, data: bytes, headings: Collection[str]) -> Sheet:
-    """Split a CSV file into cells."""
-    text = decode(table, data)
+def split_csv(table: str, text: str, headings: Collection[str], first: int | None = None) -> Sheet:
+    """Split CSV text into cells; with ``first``, only so many rows."""
     delimiter = find_delimiter(text, headings)
+    lines = (line[0] for line in _LINE.finditer(text))
+    strict = first is None and text.count('"') % 2 == 1
     reader = csv.reader(
-        io.StringIO(text, newline=""),
-        delimiter=delimiter,
-        skipinitialspace=True,
-        strict=text.count('"') % 2 == 1,
+        _not_too_wide(lines, delimiter), delimiter=delimiter, skipinitialspace=True, strict=strict
     )
+    rows: list[list[Cell]] = []
     try:
-        rows = [[_unguard(cell) for cell in row] for row in islice(reader, limits.TABLE_ROWS + 1)]
+        if first is None and max(text.count("\n"), text.count("\r")) > limits.TABLE_ROWS:
+            raise OverflowError(f"{limits.TABLE_ROWS:,} rows")
+        rows += ([_unguard(cell) for cell in row] for row in islice(reader, first))
     except csv.Error as error:
         message = f"this is not valid CSV ({error}). Look for a quote that is never closed."
-        raise StudyError([InputIssue(message, table, reader.line_num)]) from None
-    if len(rows) > limits.TABLE_ROWS:
-        message = f"it has more than {limits.TABLE_ROWS:,} rows, the limit for one table."
-        raise StudyError([InputIssue(message, table)])
-    return Sheet(rows, "." if delimiter == "," else None)
+        raise StudyError([InputIssue(message, table, len(rows) + 1)]) from None
+    except OverflowError as error:
+        raise StudyError(
+            [InputIssue(f"it has more than {error}, the limit for one table.", table)]
+        ) from None
+    return Sheet(rows, delimiter)
+
+
+def _not_too_wide(lines: Iterator[str], delimiter: str) -> Iterator[str]:
+    for line in lines:
+        if (line.count(delimiter) > limits.TABLE_COLUMNS and '"' not in line[:1000]) or len(
+            line
+        ) > _LONGEST_LINE:
+            raise OverflowError(
+                f"{limits.TABLE_COLUMNS} columns or {_LONGEST_LINE:,} characters in a row"
+            )
+        yield line
 
 
 def _unguard(cell: str) -> str:
     """Drop the apostrophe that keeps a spreadsheet from running text as a formula."""
-    cell = clean(cell)
+    cell = clean(cell) if cell else cell
     return cell[1:] if cell.startswith("'") and FORMULA_START.match(cell) else cell
 
 

@@ -1,5 +1,6 @@
 """Read the text of one cell as people write it, or say why it cannot be read."""
 
+import datetime as dt
 import re
 import unicodedata
 from collections.abc import Collection, Iterable
@@ -7,23 +8,38 @@ from dataclasses import dataclass
 
 from windrelay.engine.curves import CURVE_CODES
 from windrelay.engine.errors import did_you_mean
+from windrelay.engine.study.relay_models import relay_models
 from windrelay.engine.study.schema import Kind
 
-NUMERIC_KINDS = (Kind.WHOLE, Kind.NUMBER, Kind.NUMBERS, Kind.PERCENT, Kind.FRACTION, Kind.CT_RATIO)
+NUMERIC_KINDS = (
+    Kind.WHOLE,
+    Kind.NUMBER,
+    Kind.NUMBERS,
+    Kind.PERCENT,
+    Kind.FRACTION,
+    Kind.CT_RATIO,
+    Kind.WIND,
+)
 
+EXCEL_EPOCH = dt.datetime(1899, 12, 30)
+EXCEL_DAYS = range(25_569, 73_051)
+"""The numbers under which Excel stores the days of 1970 to 2099."""
+_BARE_PERCENT = 2
+"""A capacity factor from here up can only be a percentage; just over 1 it is a mistake."""
 _YES = {"yes", "y", "true", "sim", "s", "verdadeiro", "1", "1.0"}
 _NO = {"no", "n", "false", "nao", "falso", "0", "0.0"}
 _MONTH_NAMES = (
     "january february march april may june july august september october november december",
     "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
 )
-_MONTHS = {
+MONTHS = {
     name[:length]: number
     for names in _MONTH_NAMES
     for number, name in enumerate(names.split(), 1)
     for length in (3, 4, None)
 }
 _PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_QUOTED_OR_RUN = re.compile(r'"((?:[^"]|"")+)"[,;]?|(\S+(?: [^"\s]\S*)*)')
 _ONE_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,' ])\d{3}((?P=mark)\d{3})*(?P<rest>[.,]\d+)?")
 
@@ -37,6 +53,8 @@ class ExactNumber:
     """A number that a program stored, so that its decimal mark is not in doubt."""
 
     value: float
+    in_percent: bool = False
+    """Whether it is shown as a percentage, so that 0.12 reads 12%."""
 
     def __str__(self) -> str:
         return repr(float(self.value)).removesuffix(".0")
@@ -47,7 +65,11 @@ Cell = str | ExactNumber
 
 def clean(text: str) -> str:
     """Compose accents, and drop the blanks and invisible marks that editors leave."""
-    text = re.sub("[\ufeff\u200b-\u200f]", "", unicodedata.normalize("NFC", text))
+    text = re.sub(
+        "[\x00-\x08\x0e-\x1b\x7f\ufeff\ufffe\uffff\u200b-\u200f]",
+        "",
+        unicodedata.normalize("NFC", text),
+    )
     return " ".join(text.split())
 
 
@@ -99,10 +121,14 @@ def read_name(text: str) -> str:
 
 def read_month(text: str) -> str:
     """Read a month as ``2020-09``, or as ``9`` where it has no year."""
+    if re.fullmatch(r"\d{5}", text) and int(text) in EXCEL_DAYS:
+        return f"{EXCEL_EPOCH + dt.timedelta(int(text)):%Y-%m}"
+    text = re.sub(r"^([^\W\d]+\.?[-/ ])(\d\d)$", r"\g<1>20\2", text)  # Excel shows Sep-20.
+    text = re.sub(r"^(20\d\d)(\d\d)$", r"\1-\2", text)
     date = re.sub(r"[ T]\d{1,2}:\d\d.*", "", text)
     parts = [part for part in re.split(r"[\W_]+", fold(read_name(date))) if part not in ("", "de")]
     years = [part for part in parts if re.fullmatch(r"(19|20|21)\d\d", part)]
-    named = [_MONTHS[part] for part in parts if part in _MONTHS]
+    named = [MONTHS[part] for part in parts if part in MONTHS]
     numbers = [int(part) for part in parts if re.fullmatch(r"\d{1,2}", part, re.ASCII)]
     months: set[int] = set()
     if len(years) <= 1 and len(years) + len(named) + len(numbers) == len(parts):
@@ -123,8 +149,8 @@ def read_month(text: str) -> str:
 def split_names(text: str, known: Collection[str]) -> tuple[str, ...]:
     """Split a list of names at its spaces, keeping whole the known names that contain spaces."""
     names: list[str] = []
-    for quoted, run in re.findall(r'"([^"]*)"|([^"]+)', text):
-        names += [quoted] if quoted else _split_run(run.split(), known)
+    for quoted, run in _QUOTED_OR_RUN.findall(text):
+        names += [quoted.replace('""', '"')] if quoted else _split_run(run.split(), known)
     return tuple(dict.fromkeys(names))
 
 
@@ -147,14 +173,22 @@ def _split_run(words: list[str], known: Collection[str]) -> list[str]:
     return readings[-1][0][1]
 
 
-def _read_curve(text: str) -> str:
-    by_folded = {fold(code): code for code in CURVE_CODES}
-    if fold(text) not in by_folded:
-        raise CellError(
-            f"there is no curve {text!r}.{did_you_mean(text, CURVE_CODES)} "
-            f"The curves are {' '.join(CURVE_CODES)}."
-        )
-    return by_folded[fold(text)]
+def read_ct_ratio(text: str, marks: Collection[str]) -> tuple[float, float | None]:
+    """Read a CT's primary amperes, and its secondary ones if given."""
+    primary, *rest = re.split(r"\s*[/:]\s*", text, maxsplit=1)
+    secondary_a = read_number(rest[0], marks) if rest else None
+    if secondary_a not in (None, 1, 5):
+        raise CellError("write the CT's primary amperes, as 400, 400/1 or 2000:5.")
+    return read_number(primary, marks), secondary_a
+
+
+def _read_code(text: str, codes: Collection[str], what: str) -> str:
+    by_folded = {fold(code).replace("_", ""): code for code in codes}
+    code = by_folded.get(fold(text).replace("_", ""))
+    if code is None:
+        hint = did_you_mean(text, codes)
+        raise CellError(f"there is no {what} {text!r}.{hint} The {what}s are {' '.join(codes)}.")
+    return code
 
 
 def _read_yes_no(text: str) -> bool:
@@ -178,22 +212,26 @@ def read_cell(
             return read_number(text, marks)
         case Kind.NUMBERS:
             return tuple(read_number(part, marks) for part in re.split(r"[,;]?\s+|;", text) if part)
+        case Kind.PERCENT if isinstance(cell, ExactNumber) and cell.in_percent:
+            return round(cell.value * 100, 12)
         case Kind.PERCENT:
             return read_number(text.removesuffix("%").strip(), marks)
-        case Kind.FRACTION:
+        case Kind.FRACTION | Kind.WIND:
             number = read_number(text.removesuffix("%").strip(), marks)
-            return round(number / 100, 14) if text.endswith("%") else number
+            in_percent = text.endswith("%") or (kind is Kind.WIND and number >= _BARE_PERCENT)
+            return round(number / 100, 14) if in_percent else number
         case Kind.CT_RATIO:
-            primary, *secondary = re.split(r"\s*[/:]\s*", text, maxsplit=1)
-            if secondary and read_number(secondary[0], marks) not in (1, 5):
-                raise CellError("write the CT's primary amperes, as 400, 400/1 or 2000:5.")
-            return read_number(primary, marks)
+            return read_ct_ratio(text, marks)[0]
         case Kind.YES_NO:
             return _read_yes_no(text)
         case Kind.CURVE:
-            return _read_curve(text)
+            return _read_code(text, CURVE_CODES, "curve")
+        case Kind.MODEL:
+            return _read_code(text, relay_models(), "relay model")
         case Kind.CURVES:
             codes = re.split(r"[\s,;]+", re.sub(r"(?i)\bieee\s+", "IEEE-", text))
-            return tuple(dict.fromkeys(_read_curve(code) for code in codes if code))
+            return tuple(
+                dict.fromkeys(_read_code(code, CURVE_CODES, "curve") for code in codes if code)
+            )
         case Kind.MONTH:
             return read_month(text)

@@ -1,0 +1,1 @@
+"""Stage 2: study files to a Study, and back."""

@@ -1,0 +1,52 @@
+"""Relay models: what real devices accept, and what they call it."""
+
+import tomllib
+from functools import cache
+from importlib.resources import files
+
+from pydantic import BaseModel, ConfigDict
+
+
+class RelayModel(BaseModel):
+    """One entry of data/relay_models.toml."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    title: str
+    mc: tuple[float, float, float]
+    tms: tuple[float, float, float]
+    curves: dict[str, str]
+    pickup_parameter: str
+    tms_parameter: str
+    curve_parameter: str
+    custom_parameters: dict[str, str] = {}
+    tms_by_curve: list[tuple[list[str], tuple[float, float]]] = []
+    secondary_a: float | None = None
+    """Set where the pickup is dialled in secondary amperes, rather than as a multiple."""
+    min_time_s: float | None = None
+    saturation_multiple: float | None = None
+
+    def defaults(self, has_taps: bool) -> dict[str, object]:
+        """Return the columns that the model fills in."""
+        values: dict[str, object] = {
+            **dict(zip(("tms_min", "tms_max", "tms_step"), self.tms, strict=True)),
+            "curves": tuple(self.curves),
+            "min_time_s": self.min_time_s,
+            "saturation_multiple": self.saturation_multiple,
+        }
+        if not has_taps:
+            values |= zip(("mc_min", "mc_max", "mc_step"), self.mc, strict=True)
+        return {name: value for name, value in values.items() if value is not None}
+
+    def tms_range(self, curve: str) -> tuple[float, float]:
+        """Return the lowest and highest TMS on one curve."""
+        return next((span for codes, span in self.tms_by_curve if curve in codes), self.tms[:2])
+
+
+@cache
+def relay_models() -> dict[str, RelayModel]:
+    """Return the models by name."""
+    entries = tomllib.loads((files("windrelay.data") / "relay_models.toml").read_text("utf-8"))
+    for entry in entries.values():
+        entry.update({**entries.get(entry.pop("like", ""), {}), **entry})
+    return {name: RelayModel(**entry) for name, entry in entries.items()}

@@ -1,0 +1,64 @@
+"""A relay's setting, and whether its device accepts it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from windrelay.engine.curves import CUSTOM, CUSTOM_BETA, CUSTOM_GAMMA, CUSTOM_STEP, STANDARD_CURVES
+from windrelay.engine.study.model import Study, allows_curve, mc_taps, on_steps, tms_range
+from windrelay.engine.study.schema import Relay, StoredSetting
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What is dialled into one relay. Its pickup is ``mc`` times the relay's ``ct_ratio``."""
+
+    relay: str
+    curve: str
+    tms: float
+    mc: float
+    beta: float
+    gamma: float
+
+
+def from_stored(row: StoredSetting) -> Setting:
+    """Return a stored setting with a standard curve's constants filled in."""
+    shape = (
+        (row.beta or 0.0, row.gamma or 0.0)
+        if row.curve == CUSTOM
+        else STANDARD_CURVES[row.curve][1:3]
+    )
+    return Setting(row.relay, row.curve, row.tms, row.mc, *shape)
+
+
+def in_service(study: Study) -> dict[str, Setting]:
+    """Return the study's ``settings`` table by relay."""
+    return {row.relay: from_stored(row) for row in study.settings}
+
+
+def refusals(relay: Relay, setting: Setting) -> dict[str, str]:
+    """Return each part of a setting that the device does not accept, with what it does accept."""
+    wrong, taps = {}, mc_taps(relay)
+    if np.abs(taps - setting.mc).min() > 1e-9:
+        steps = f"{taps[0]:g} to {taps[-1]:g}, in steps of {relay.mc_step or 0:g}"
+        wrong[f"MC {setting.mc:g}"] = (
+            " or ".join(map("{:g}".format, taps)) if relay.mc_values else steps
+        )
+    low, high = tms_range(relay, setting.curve)
+    if not on_steps(setting.tms, low, high, relay.tms_step):
+        steps = f", in steps of {relay.tms_step:g}" if relay.tms_step else ""
+        wrong[f"TMS {setting.tms:g}"] = f"{low:g} to {high:g}{steps}"
+    if relay.curves and not allows_curve(relay.curves, setting.curve):
+        wrong[f"the curve {setting.curve}"] = f"one of {' '.join(relay.curves)}"
+    elif setting.curve == CUSTOM:
+        for name, value, span in (
+            ("β", setting.beta, CUSTOM_BETA),
+            ("γ", setting.gamma, CUSTOM_GAMMA),
+        ):
+            if not on_steps(value, *span, CUSTOM_STEP):
+                wrong[f"{name} {value:g}"] = (
+                    f"{span[0]:g} to {span[1]:g}, in steps of {CUSTOM_STEP}"
+                )
+    elif STANDARD_CURVES[setting.curve][1:3] != (setting.beta, setting.gamma):
+        wrong[f"β {setting.beta:g} and γ {setting.gamma:g}"] = f"the constants of {setting.curve}"
+    return wrong
