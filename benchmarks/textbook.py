@@ -11,6 +11,7 @@ from windrelay.engine.arrays import Floats, Ints
 from windrelay.engine.curves import STANDARD_CURVES, unit_time_s
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.search import evolution
+from windrelay.engine.search.population_search import GAIN, POPULATION
 
 
 class TextbookDeLp:
@@ -56,12 +57,12 @@ class TextbookDeLp:
 
     def run(self) -> float:
         """Return the best cost found."""
-        rng, size, count = self._rng, evolution.POPULATION, len(self._low_a)
+        rng, size, count = self._rng, POPULATION, len(self._low_a)
         pickups = rng.uniform(self._low_a, self._high_a, (size, count))
         curves = rng.integers(len(self._curves), size=(size, count))
         costs = [self.cost_s(*candidate) for candidate in zip(pickups, curves, strict=True)]
         record, idle = min(costs), 0
-        while idle < evolution.PATIENCE:
+        while idle < evolution.DeLpDfs.patience:
             for i in range(size):
                 base, plus, minus = pickups[rng.choice(np.delete(np.arange(size), i), 3, False)]
                 mutant = base + rng.uniform(*evolution.SCALE_RANGE) * (plus - minus)
@@ -76,6 +77,6 @@ class TextbookDeLp:
                 if (cost_s := self.cost_s(pickups[i], other)) <= costs[i]:
                     curves[i], costs[i] = other, cost_s
             idle += 1
-            if min(costs) < record * (1 - evolution.GAIN):
+            if min(costs) < record * (1 - GAIN):
                 record, idle = min(costs), 0
         return min(costs)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from windrelay.dashboard.frame import study_picker
+from windrelay.dashboard.frame import show_warnings, study_picker
 from windrelay.dashboard.session import session
 from windrelay.dashboard.widgets import bullets
 from windrelay.engine import StudyError
@@ -14,6 +14,17 @@ PAGES = {
         ("settings", "Settings", "tune"),
         ("coordination", "Coordination", "timer"),
         ("energy", "Energy", "bolt"),
+    ],
+    "Plan and report": [
+        ("maintenance", "Maintenance", "calendar_month"),
+        ("report", "Report", "description"),
+        ("your_farm", "Your farm", "upload"),
+    ],
+    "For the engineer": [
+        ("audit", "Audit", "fact_check"),
+        ("curves", "Curves", "show_chart"),
+        ("today", "Today's settings", "history"),
+        ("compare", "Compare", "science"),
     ],
 }
 
@@ -33,4 +44,6 @@ try:
     session().follow_files()
     page.run()
 except StudyError as error:
-    st.error(f"**This study cannot be used as it is.**\n\n{bullets(error.issues)}")
+    st.error(f"**This cannot be worked out.**\n\n{bullets(error.issues)}")
+    if "session" in st.session_state:
+        show_warnings(session().study)

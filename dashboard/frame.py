@@ -8,9 +8,9 @@ from windrelay.dashboard import widgets
 from windrelay.dashboard.session import session
 from windrelay.dashboard.widgets import bound, bullets, plain
 from windrelay.dashboard.workspace import Workspace, workspace
-from windrelay.engine import NoSolutionError
+from windrelay.engine import NoSolutionError, Study
 from windrelay.engine.results.columns import as_text
-from windrelay.engine.results.energy import households
+from windrelay.engine.results.energy import generated_note, households
 
 
 def study_picker() -> None:
@@ -36,14 +36,37 @@ def _summarise_choice(work: Workspace) -> None:
 def begin(title: str) -> Workspace:
     """Head a page with the study and the chosen solution, and return its workspace."""
     st.header(title, anchor=False)
+    show_refusal()
     work = workspace()
     chosen = f" · {work.title}" if work.solutions else ""
     st.caption(plain(work.study.options.name + chosen))
     _summarise_choice(work)
-    if work.session.refusal:
-        st.error(f"That change was not applied.\n\n{bullets(work.session.refusal.splitlines())}")
-        work.session.refusal = None
     return work
+
+
+def show_refusal() -> None:
+    """Say, once, why the last change was not applied."""
+    visitor = session()
+    if visitor.refusal:
+        st.error(f"That was not applied.\n\n{bullets(visitor.refusal.splitlines())}")
+        visitor.refusal = None
+
+
+def show_warnings(study: Study) -> None:
+    """Show what the reader warned of, and how much is only assumed."""
+    if study.warnings:
+        st.warning(f"Check these in the study:\n\n{bullets(study.warnings)}")
+    if study.assumed_count:
+        st.info(
+            f"{study.assumed_count:,} values are assumed. Each table's column *assumed* names them: "
+            "replace them with the plant's own on the page Your farm."
+        )
+
+
+def show_generated(work: Workspace) -> None:
+    """Say that outages were generated, if any were."""
+    if note := generated_note(work.problem.study):
+        st.info(note)
 
 
 def show_reasons(reasons: tuple[str, ...]) -> None:

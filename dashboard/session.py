@@ -5,12 +5,25 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import pandas as pd
 import streamlit as st
 
-from windrelay.engine import Front, Solution, Study, load_study
+from windrelay.engine import Finding, Front, Setting, Solution, Study, load_study
 from windrelay.engine.cli.launch import STUDY_VARIABLE
+from windrelay.engine.comparison.runs import Comparison
 from windrelay.engine.formats.reader import SAMPLES, sample_path, with_options
 from windrelay.engine.methods.request import Request
+from windrelay.engine.planning.jobs import Plan, Planning
+
+
+@dataclass
+class Edits:
+    """Changes to the study's tables that are not yet applied."""
+
+    round: int = 0
+    shown: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """What each editor was given; it keeps its own changes to that."""
+    latest: dict[str, pd.DataFrame] = field(default_factory=dict)
 
 
 @dataclass
@@ -21,6 +34,45 @@ class Work:
     extra: dict[str, Solution] = field(default_factory=dict)
     """Solutions from outside the fronts, by label."""
     runs: dict[Request, Front] = field(default_factory=dict)
+    edits: Edits = field(default_factory=Edits)
+    cases: pd.DataFrame | None = None
+    comparison: Comparison | None = None
+
+
+@dataclass(frozen=True)
+class PlotView:
+    """What the Curves page shows, and the finding that led there."""
+
+    scenario: str | None = None
+    relay: str | None = None
+    fault: str | None = None
+    finding: Finding | None = None
+
+
+@dataclass
+class Desk:
+    """What a visitor has typed or picked for one farm. It outlasts changes to the study."""
+
+    last_choice: tuple[Setting, ...] = ()
+    draft: tuple[Setting, ...] = ()
+    subject: str | None = None
+    relay: str | None = None
+    plot: PlotView = field(default_factory=PlotView)
+    planning: Planning = field(default_factory=Planning)
+    plan: Plan | None = None
+    plan_basis: object = None
+    """The study and settings for which the plan was made."""
+    note: str = ""
+
+    def set_planning(self, **changes: object) -> None:
+        """Change the jobs, crews or money. Other jobs or crews need another plan."""
+        self.planning = self.planning.model_copy(update=changes)
+        if changes.keys() & {"jobs", "crews"}:
+            self.plan = None
+
+    def set_plan(self, plan: Plan | None, basis: object) -> None:
+        """Keep a plan."""
+        self.plan, self.plan_basis = plan, basis
 
 
 @dataclass
@@ -34,6 +86,9 @@ class Session:
     request: Request = field(default_factory=lambda: Request("de-lp-dfs"))
     works: dict[str, Work] = field(default_factory=dict)
     """By fingerprint, so that a changed input can never show an earlier result."""
+    desks: dict[str, Desk] = field(default_factory=dict)
+    answers: dict[str, object] = field(default_factory=dict)
+    """What was last typed into widgets whose value nothing else needs."""
     refusal: str | None = None
     """Why the last change was not applied."""
 
@@ -47,6 +102,15 @@ class Session:
         """The work on the study as it now stands."""
         return self.works.setdefault(self.study.fingerprint, Work())
 
+    @property
+    def desk(self) -> Desk:
+        """The desk of the farm in use."""
+        return self.desks.setdefault(self.current, Desk())
+
+    def change(self, study: Study) -> None:
+        """Put a changed study in place of the one in use."""
+        self.changed[self.current] = study
+
     def open(self, entry: str, study: Study) -> None:
         """Add a study to the list and switch to it, without replacing another."""
         name, copy = entry, 1
@@ -57,7 +121,7 @@ class Session:
 
     def set_options(self, options: Mapping[str, object]) -> None:
         """Change keys of the study. Raises ``StudyError`` and changes nothing if they are bad."""
-        self.changed[self.current] = with_options(self.study, options)
+        self.change(with_options(self.study, options))
 
     def follow_files(self) -> None:
         """Read again the study that the dashboard was started on, in case its files changed."""

@@ -1,9 +1,11 @@
 """Small pieces of interface that several pages use."""
 
+import mimetypes
 import re
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -13,7 +15,7 @@ import streamlit as st
 from windrelay.dashboard.session import session
 from windrelay.engine import StudyError
 from windrelay.engine.files import csv_text
-from windrelay.engine.results.columns import HEADINGS, as_text
+from windrelay.engine.results.columns import HEADINGS, as_text, heading_of
 from windrelay.engine.search.progress import Progress
 
 _MOST_LISTED = 50
@@ -41,14 +43,23 @@ def bound(key: str, value: object, apply: Callable[[Any], object]) -> dict[str, 
     The value lives outside the widget, so it outlasts a change of page, and a refused change
     snaps back.
     """
+    st.session_state[key] = value
+    return _on_change(key, apply)
 
+
+def remembered(key: str, first: object) -> dict[str, Any]:
+    """Return the arguments that make a widget keep its value when it is out of view."""
+    answers = session().answers
+    return bound(key, answers.get(key, first), partial(answers.__setitem__, key))
+
+
+def _on_change(key: str, apply: Callable[[Any], object]) -> dict[str, Any]:
     def changed() -> None:
         try:
             apply(st.session_state[key])
         except StudyError as error:
             session().refusal = str(error)
 
-    st.session_state[key] = value
     return {"key": key, "on_change": changed}
 
 
@@ -57,11 +68,11 @@ def chart(figure: go.Figure, key: str, **options: Any) -> None:
     st.plotly_chart(figure, key=key, config=CHART_CONFIG, **options)
 
 
-def table(frame: pd.DataFrame, **options: Any) -> None:
+def table(frame: pd.DataFrame, currency: str = "", **options: Any) -> None:
     """Show a result table with its headings, units and explanations."""
     config: dict[str, Any] = {}
     for name in frame.columns:
-        heading = HEADINGS[name]
+        heading = heading_of(name, currency)
         if heading.decimals is None:
             config[name] = st.column_config.Column(
                 heading.label, help=heading.help, width=_WIDTHS.get(name)
@@ -88,9 +99,25 @@ def csv_button(label: str, frame: pd.DataFrame, file_name: str) -> None:
         rows = frame.round(10).itertuples(index=False)
         return csv_text(list(frame.columns), rows).encode("utf-8-sig")
 
+    download(label, content, file_name)
+
+
+def download(label: str, content: Callable[[], bytes], file_name: str, **options: Any) -> None:
+    """Offer a file, which is made only when asked for."""
+    mime = mimetypes.guess_type(file_name)[0] or "application/octet-stream"
     st.download_button(
-        label, content, file_name, "text/csv", icon=":material/download:", on_click="ignore"
+        label, content, file_name, mime, icon=":material/download:", on_click="ignore", **options
     )
+
+
+def upload(label: str, endings: list[str], apply: Callable[[str, bytes], object]) -> None:
+    """Take one file, and hand its name and content to ``apply`` as soon as it arrives."""
+
+    def arrived(file: Any) -> None:
+        if file is not None:
+            apply(file.name, file.getvalue())
+
+    st.file_uploader(label, endings, **_on_change(f"upload {label}", arrived))
 
 
 @contextmanager

@@ -3,7 +3,8 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from windrelay.dashboard.figures.style import GREY, ORANGE, RED, literals, new_figure
+from windrelay.dashboard.figures.style import literals, new_figure
+from windrelay.engine.results.looks import GREY, ORANGE, RED
 
 
 def energy_figure(table: pd.DataFrame, unit: str) -> go.Figure:

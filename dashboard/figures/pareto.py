@@ -6,7 +6,10 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from windrelay.dashboard.figures.style import BLUE, GREEN, ORANGE, PURPLE, literal, new_figure
+from windrelay.dashboard.figures.style import literal, new_figure
+from windrelay.engine import Audit
+from windrelay.engine.results.audit_tables import counted
+from windrelay.engine.results.looks import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
 
 _LOOKS: tuple[dict[str, Any], ...] = (
     {
@@ -23,7 +26,7 @@ _LOOKS: tuple[dict[str, Any], ...] = (
 
 
 def pareto_figure(
-    table: pd.DataFrame, groups: Mapping[str, Collection[str]], chosen: str
+    table: pd.DataFrame, groups: Mapping[str, Collection[str]], chosen: str, today: Audit | None
 ) -> go.Figure:
     """Draw a ``solutions_table``. ``groups`` gives the labels of the front, the search and others.
 
@@ -50,6 +53,20 @@ def pareto_figure(
                 unselected={"marker": {"opacity": 1}},
                 **look,
             )
+    if today and today.objective_s < float("inf"):
+        figure.add_scatter(
+            x=[today.objective_s],
+            y=[today.ens_mwh],
+            name=f"Today ({counted(today.count('error'), 'error')})",
+            mode="markers",
+            marker={"size": 14, "color": RED, "symbol": "x"},
+            hovertemplate="Today: %{y:,.1f} MWh/year, %{x:.4f} s<extra></extra>",
+        )
+    elif today:
+        name = f"Today ({counted(today.count('error'), 'error')}; a relay never trips)"
+        figure.add_hline(
+            today.ens_mwh, line={"color": RED, "dash": "dot"}, name=name, showlegend=True
+        )
     picked = table[table["solution"] == chosen]
     figure.add_scatter(
         x=picked["objective_s"].tolist(),
@@ -69,7 +86,7 @@ def pareto_figure(
             xanchor="right" if last else "left",
             ax=-10 if last else 36,
             ay=-48 if last else 0 if row["mark"] == "Fastest" else -48,
-            arrowcolor="#8a9099",
+            arrowcolor=GREY,
             arrowwidth=1,
             standoff=8,
         )

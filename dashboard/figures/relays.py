@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 import plotly.graph_objects as go
 
-from windrelay.dashboard.figures.style import BLUE, GREY, ORANGE, RED, literal, literals, new_figure
+from windrelay.dashboard.figures.style import literal, literals, new_figure
+from windrelay.engine.results.looks import BLUE, GREY, ORANGE, RED
 from windrelay.engine.results.relay_tables import HOLDS
 
 

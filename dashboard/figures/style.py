@@ -1,4 +1,4 @@
-"""Colours and layout of all figures, to suit light and dark themes and colour blindness."""
+"""Layout and escaping shared by all figures."""
 
 import html
 from collections.abc import Iterable
@@ -6,9 +6,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-BLUE, ORANGE, GREEN, RED = "#2f8fd0", "#e69f00", "#009e73", "#d5431f"
-PURPLE, GREY, FAINT = "#b565a7", "#8a9099", "rgba(138, 144, 153, 0.35)"
-SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, GREY)
+FAINT = "rgba(138, 144, 153, 0.35)"
 
 
 def literal(text: object) -> str:

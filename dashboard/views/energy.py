@@ -8,9 +8,12 @@ from windrelay.engine.results.energy import EnergyTables
 
 work = frame.begin("Energy")
 if not work.problem.outages.names:
-    st.info("This study has no outages, so no energy is lost. Add a scenarios table to study some.")
+    st.info(
+        "This study has no outages, so there is no energy to count. They need a network and its wind."
+    )
     st.stop()
 frame.require_solution(work)
+frame.show_generated(work)
 energy = EnergyTables(work.problem, work.chosen.settings, work.fastest.settings)
 total = energy.total()
 

@@ -5,7 +5,7 @@ import streamlit as st
 from windrelay.dashboard import frame, widgets
 from windrelay.dashboard.figures.one_line import one_line_figure
 from windrelay.dashboard.figures.wind import wind_figure
-from windrelay.dashboard.widgets import bullets, plain
+from windrelay.dashboard.widgets import plain
 from windrelay.engine.formats.reader import SAMPLES
 from windrelay.engine.results.energy import Fate, effects_of
 from windrelay.engine.results.relay_tables import state_names
@@ -20,13 +20,15 @@ with st.container(border=True):
         "neighbour's relays hold the extra current. Settings that hold more save energy, and clear "
         "faults a little more slowly. Look over the farm here, then choose the balance."
     )
-    st.page_link(
-        "views/tradeoff.py", label="**Next: choose settings**", icon=":material/arrow_forward:"
-    )
+    with st.container(horizontal=True):
+        st.page_link(
+            "views/tradeoff.py", label="**Next: choose settings**", icon=":material/arrow_forward:"
+        )
+        st.page_link("views/your_farm.py", label="Load your own farm", icon=":material/upload:")
 if work.session.current in SAMPLES:
     st.caption("This is a sample with fitted and assumed data. Do not set real relays from it.")
-if study.warnings:
-    st.warning(f"Check these in the study's files:\n\n{bullets(study.warnings)}")
+frame.show_warnings(study)
+frame.show_generated(work)
 if work.impossible:
     frame.show_reasons(work.impossible)
 if not study.has_network:

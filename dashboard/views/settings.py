@@ -7,6 +7,7 @@ from windrelay.dashboard.figures.relays import trip_times_figure
 from windrelay.dashboard.widgets import plain
 from windrelay.engine.curves import STANDARD_CURVES
 from windrelay.engine.results import advice
+from windrelay.engine.results.audit_tables import device_sheet
 from windrelay.engine.results.relay_tables import for_reading, settings_table
 
 work = frame.begin("Settings")
@@ -32,6 +33,12 @@ used = [
 ]
 st.caption(plain(" ".join([*used, advice.standing(chosen)])))
 widgets.csv_button("Download the settings (CSV)", table, "settings.csv")
+
+sheet = device_sheet(work.study, chosen.settings)
+if len(sheet):
+    st.subheader("In each device's own terms", anchor=False)
+    widgets.table(sheet)
+    widgets.csv_button("Download the device sheet (CSV)", sheet, "device-sheet.csv")
 
 st.subheader("Trip times", anchor=False)
 fastest = settings_table(problem, work.fastest.settings)

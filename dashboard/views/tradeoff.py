@@ -11,6 +11,7 @@ from windrelay.engine import NoSolutionError, StudyError
 from windrelay.engine.methods.fronts import best_within
 from windrelay.engine.methods.request import Request
 from windrelay.engine.results import advice
+from windrelay.engine.results.audit_tables import gain_over_today
 from windrelay.engine.results.columns import OBJECTIVE
 
 try:
@@ -23,6 +24,7 @@ if work.impossible:
     st.stop()
 frame.require_solution(work)
 problem = work.problem
+frame.show_generated(work)
 table = advice.solutions_table(problem, work.solutions, work.marks, work.fastest)
 chart_key, table_key = (
     f"{name} {work.study.fingerprint} {work.label}" for name in ("pareto", "rows")
@@ -61,7 +63,8 @@ groups = {
     work.run.method.upper() if work.run else "": work.searched,
     "Yours": work.extra,
 }
-figure = pareto_figure(table, groups, work.label)
+today = work.audit(work.today) if work.today else None
+figure = pareto_figure(table, groups, work.label, today)
 widgets.chart(figure, chart_key, on_select=choose_point, selection_mode="points")
 coverage = " ".join(advice.coverage(front) for front in (work.front, work.run) if front)
 if work.run:
@@ -73,6 +76,8 @@ with st.container(border=True):
     clause = advice.versus_fastest(problem, work.chosen, work.fastest)
     delay = advice.largest_delay(problem, work.chosen, work.fastest)
     st.markdown(f"**Chosen: {plain(work.label)}.** " + plain(f"It {clause}. {delay}"))
+    if today:
+        st.markdown(plain(gain_over_today(problem, today, work.chosen)))
     st.caption(plain(advice.standing(work.chosen)))
     st.page_link(
         "views/settings.py", label="See its relay settings", icon=":material/arrow_forward:"

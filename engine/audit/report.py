@@ -73,7 +73,7 @@ def _worst_of_each(found: Iterable[Finding]) -> tuple[Finding, ...]:
             finding
         )
     return tuple(
-        replace(worst, message=f"{worst.message} This is the worst of {len(rest) + 1} cases.")
+        replace(worst, message=f"{worst.message} (Worst of {len(rest) + 1} faults.)")
         if rest
         else worst
         for worst, *rest in groups.values()

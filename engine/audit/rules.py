@@ -7,13 +7,13 @@ from windrelay.engine.problem.model import Problem
 
 RULES = {
     "margin": "Margin between primary and backup",
-    "no_pickup": "Picks up on every fault that counts",
+    "no_pickup": "Pickup on faults",
     "sensitivity": "Sensitivity to bolted faults",
-    "range": "Setting accepted by the device",
-    "normal_load": "Holds normal load",
+    "range": "Device range and steps",
+    "normal_load": "Normal load",
     "hard_time_limit": "Hard time limit",
     "outage_margin": "Margins during outages",
-    "transferred_load": "Holds transferred load",
+    "transferred_load": "Transferred load",
     "overload": "Cable and transformer loading",
     "soft_time_limit": "Desired time limit",
     "left_out": "Faults that no setting can see",

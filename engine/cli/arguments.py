@@ -19,6 +19,11 @@ def add_study(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--set", action="append", default=[], metavar="KEY=VALUE", help="override a study key"
     )
+    add_json(parser)
+
+
+def add_json(parser: ArgumentParser) -> None:
+    """Add ``--json``."""
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 

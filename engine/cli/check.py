@@ -12,7 +12,7 @@ from windrelay.engine.files import read_bytes
 from windrelay.engine.formats.reader import with_table
 from windrelay.engine.methods.repair import fewest_changes
 from windrelay.engine.problem.build import build_problem
-from windrelay.engine.results.audit_tables import checklist_table, counted, verdict
+from windrelay.engine.results.audit_tables import checklist_table, condensed, counted, verdict
 from windrelay.engine.results.relay_tables import difference
 from windrelay.engine.study.setting import in_service
 
@@ -49,7 +49,7 @@ def check(args: Namespace) -> int:
     else:
         print(study.options.name)
         print_table(checklist_table(audit))
-        for finding in audit.findings:
+        for finding in condensed(audit.findings):
             print(f"{finding.severity.upper()} [{finding.rule}] {finding.message} {finding.remedy}")
         print(
             f"\nObjective: {audit.objective_s:.5f} s. Energy not supplied: {audit.ens_mwh:,.2f} MWh a year."

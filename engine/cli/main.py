@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from importlib.metadata import version
 
-from windrelay.engine.cli import check, launch, optimise
+from windrelay.engine.cli import check, compare, documents, launch, optimise
 from windrelay.engine.cli.output import note, print_json
 from windrelay.engine.errors import NoSolutionError, StudyError
 
@@ -20,6 +20,11 @@ _COMMANDS = (
     (optimise.front, optimise.configure),
     (optimise.currents, optimise.configure_currents),
     (check.check, check.configure),
+    (documents.report, documents.configure_report),
+    (documents.export, documents.configure_export),
+    (documents.template, documents.configure_template),
+    (documents.quickstart, documents.configure_quickstart),
+    (compare.compare, compare.configure),
 )
 
 

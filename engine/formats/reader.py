@@ -19,7 +19,7 @@ from windrelay.engine.study import limits
 from windrelay.engine.study.checks import checked
 from windrelay.engine.study.log import Log
 from windrelay.engine.study.model import Study
-from windrelay.engine.study.plausibility import check_units
+from windrelay.engine.study.plausibility import check_units, is_unit_warning
 from windrelay.engine.study.schema import TABLE_NAMES, TABLES, columns_of
 
 SAMPLES = ("aracati", "aracati-thesis")
@@ -45,6 +45,12 @@ def with_options(study: Study, options: Mapping[str, object]) -> Study:
     """Return the study with some keys changed, checked again. Raises ``StudyError``."""
     log = Log(warnings=list(study.warnings))
     return checked(study.replace(options=override(study.options, options, study.groups, log)), log)
+
+
+def with_locks(study: Study, names: Collection[str]) -> Study:
+    """Return the study with just these relays locked, checked again. Raises ``StudyError``."""
+    relays = tuple(row.model_copy(update={"locked": row.relay in names}) for row in study.relays)
+    return with_sources(study.replace(relays=relays), {})
 
 
 def with_table(study: Study, table: str, file: str, data: bytes) -> Study:
@@ -196,5 +202,6 @@ def _read(
             study = study.replace(
                 options=study.options.model_copy(update={"capacity_factor": None, "assumed": real})
             )
+    log.warnings = [issue for issue in log.warnings if not is_unit_warning(issue)]
     check_units(study, log)
     return checked(study, log)

@@ -99,7 +99,7 @@ def monthly_means(
         times = read_times(stamps)
     except DateError as error:
         matching = stamps.str.contains(error.text, regex=False) if error.text else stamps == ""
-        row = int(stamps.index[matching.argmax()])
+        row = int(stamps.index[int(matching.argmax())])
         raise StudyError([InputIssue(str(error), TABLE, row, "time", stamps[row])]) from None
     factors = _factors(series, frame["value"], rated_mw, warn).set_axis(times)
     blank, outside = factors.isna(), (factors < 0) | (factors > 1)

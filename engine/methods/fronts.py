@@ -17,7 +17,6 @@ from windrelay.engine.proof import exact
 from windrelay.engine.proof.choices import NoneExistError, TooLargeError
 from windrelay.engine.proof.milp import binary_count
 from windrelay.engine.proof.pareto import spread
-from windrelay.engine.search.evolution import de_lp_dfs
 from windrelay.engine.search.layout import layout_of
 from windrelay.engine.search.progress import Progress, silent
 from windrelay.engine.search.robust import reoptimise
@@ -156,7 +155,7 @@ def _exact_front(problem: Problem, most_mwh: float, most: int) -> Front:
 
 
 def _searched_front(problem: Problem, request: Request, progress: Progress) -> Front:
-    rng, solver = request.rng(), request.lp_solver()
+    rng = request.rng()
 
     def search(raised: Problem, start: Solution | None, report: Progress) -> Solution:
         if (
@@ -166,7 +165,7 @@ def _searched_front(problem: Problem, request: Request, progress: Progress) -> F
         ):
             return single.solve_problem(raised, request, report)
         started = time.perf_counter()
-        solution = de_lp_dfs(raised, start.settings if start else None, report, rng, solver)
+        solution = request.search(raised, rng).run(start.settings if start else None, report)
         return replace(solution, solve_time_s=time.perf_counter() - started)
 
     solutions = reoptimise(problem, search, progress)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from windrelay.engine.errors import NoSolutionError
 from windrelay.engine.methods import single
 from windrelay.engine.methods.request import TIME_LIMIT_S
-from windrelay.engine.problem.build import can_keep
 from windrelay.engine.problem.diagnose import require_pickups
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import Solution, accept
@@ -33,7 +32,7 @@ def fewest_changes(problem: Problem) -> Repair:
     """
     require_pickups(problem)
     today, index = in_service(problem.study), problem.devices.index
-    kept = {index[name]: own for name, own in today.items() if can_keep(problem, index[name], own)}
+    kept = {index[name]: own for name, own in today.items()}
     priced = replace(exact.with_standard_curves(problem), kept=kept)
     proven = not exact.has_custom_curves(problem)
     try:

@@ -6,9 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from windrelay.engine.errors import StudyError, did_you_mean
-from windrelay.engine.search.solvers import Solver, find_solver
+from windrelay.engine.problem.model import Problem
+from windrelay.engine.search.evolution import DeLpDfs
+from windrelay.engine.search.population_search import Search
+from windrelay.engine.search.rivals import SEARCHES
+from windrelay.engine.search.solvers import find_solver
 
-METHODS = ("auto", "de-lp-dfs", "exact", "milp")
+METHODS = ("auto", "exact", "milp", *SEARCHES)
 LP_SOLVERS = ("sweep", "cbc")
 TIME_LIMIT_S = 60.0
 
@@ -39,9 +43,10 @@ class Request:
         """Return a fresh generator from the seed."""
         return np.random.default_rng(self.seed)
 
-    def lp_solver(self) -> Solver | None:
-        """Return the solver for a search's LP; None stands for the sweep."""
-        return find_solver() if self.lp == "cbc" else None
+    def search(self, problem: Problem, rng: np.random.Generator | None = None) -> Search:
+        """Return the search asked for; where a method leaves that open, DE-LP-DFS."""
+        solver = find_solver() if self.lp == "cbc" else None
+        return SEARCHES.get(self.method, DeLpDfs)(problem, rng or self.rng(), solver)
 
 
 class NotApplicableError(StudyError):

@@ -15,7 +15,6 @@ from windrelay.engine.proof import exact
 from windrelay.engine.proof.bound import lower_bound
 from windrelay.engine.proof.choices import NoneExistError, TooLargeError
 from windrelay.engine.proof.milp import Answer, Milp, binary_count
-from windrelay.engine.search.evolution import de_lp_dfs
 from windrelay.engine.search.layout import layout_of
 from windrelay.engine.search.progress import Progress, silent
 from windrelay.engine.search.solvers import Solver, find_solver
@@ -62,7 +61,7 @@ def _dispatch(problem: Problem, request: Request, progress: Progress) -> Solutio
         return _search(problem, request, progress)
     if by_milp.proven_optimal:
         return by_milp
-    polished = de_lp_dfs(problem, by_milp.settings, progress, request.rng(), request.lp_solver())
+    polished = request.search(problem).run(by_milp.settings, progress)
     best = min(by_milp, polished, key=lambda solution: solution.objective_s)
     return replace(bounded(best, by_milp.lower_bound_s or 0.0), method="milp+de-lp-dfs")
 
@@ -75,7 +74,7 @@ def proven(solution: Solution) -> Solution:
 def proven_impossible(problem: Problem) -> NoSolutionError:
     """Return the error for a problem without solutions, naming what a search leaves unmet."""
     try:
-        de_lp_dfs(problem, None, silent, np.random.default_rng(0))
+        Request().search(problem).run(None, silent)
     except NoSolutionError as closest:
         heading = "It is proven that no settings meet every limit. At the closest found:"
         return NoSolutionError([heading, *closest.reasons[1:]])
@@ -96,7 +95,7 @@ def _exact(problem: Problem) -> Solution:
 
 
 def _search(problem: Problem, request: Request, progress: Progress) -> Solution:
-    solution = de_lp_dfs(problem, None, progress, request.rng(), request.lp_solver())
+    solution = request.search(problem).run(None, progress)
     if not exact.has_custom_curves(problem):
         with suppress(NotApplicableError):
             return bounded(solution, _exact(problem).objective_s)
@@ -115,7 +114,7 @@ def _search_from_bound(problem: Problem, request: Request, progress: Progress) -
     with suppress(NotApplicableError, NoneExistError):
         known_s = _exact(exact.with_standard_curves(problem)).objective_s
     bound = lower_bound(problem, layout_of(problem), known_s)
-    solution = de_lp_dfs(problem, bound.near, progress, request.rng(), request.lp_solver())
+    solution = request.search(problem).run(bound.near, progress)
     return replace(bounded(solution, bound.cost_s), method="bound+de-lp-dfs")
 
 

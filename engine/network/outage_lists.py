@@ -6,7 +6,13 @@ from itertools import combinations
 
 from windrelay.engine.errors import StudyError
 from windrelay.engine.network.states import State
-from windrelay.engine.network.switching import Feeder, best_switching, feeders_of, ratings_mw
+from windrelay.engine.network.switching import (
+    Feeder,
+    best_switching,
+    feeders_of,
+    feeders_out,
+    ratings_mw,
+)
 from windrelay.engine.network.topology import Topology, trace
 from windrelay.engine.study import limits
 from windrelay.engine.study.model import GENERATED_GROUPS, Study
@@ -41,16 +47,21 @@ def safe_switching(
         state = state_after(
             study, normal.topology, best_switching(study, normal.topology, feeders, limits_mw)
         )
-        over = {
-            b: load
-            for b, load in state.loading.items()
-            if load > max(1, 1.01 * normal.loading.get(b, 0))
-        }
+        over = new_overloads(state, normal)
         if not over:
             break
         for branch, load in over.items():  # The voltage is under nominal, so the current is higher.
             limits_mw[branch] /= max(load, 1.02)
     return state
+
+
+def new_overloads(state: State, normal: State) -> dict[str, float]:
+    """Return the loading of each branch that a state overloads, beyond what it normally carries."""
+    return {
+        b: load
+        for b, load in state.loading.items()
+        if load > max(1, 1.01 * normal.loading.get(b, 0))
+    }
 
 
 def state_after(study: Study, normal: Topology, scenario: Scenario) -> State:
@@ -59,11 +70,15 @@ def state_after(study: Study, normal: Topology, scenario: Scenario) -> State:
 
 
 def generate_outages(
-    study: Study, most_feeders: int, progress: Callable[[float, str], None] | None = None
+    study: Study,
+    most_feeders: int,
+    progress: Callable[[float, str], None] | None = None,
+    given: Sequence[Scenario] = (),
 ) -> tuple[Scenario, ...]:
-    """Return every outage of up to so many feeders, each with its switching and hours."""
+    """Return every outage of up to so many feeders, but for those already ``given``."""
     normal = State(study, None, trace(study))
     feeders = list(feeders_of(study, normal.topology).values())
+    covered = {feeders_out(study, normal.topology, feeders, scenario) for scenario in given}
     total = sum(math.comb(len(feeders), size) for size in range(1, most_feeders + 1))
     if total > limits.SCENARIOS:
         raise StudyError(
@@ -72,6 +87,8 @@ def generate_outages(
     found: list[Scenario] = []
     for size, group in enumerate(GENERATED_GROUPS[:most_feeders], 1):
         for out in combinations(feeders, size):
+            if frozenset(feeder.name for feeder in out) in covered:
+                continue
             if progress:
                 progress(len(found) / total, f"outage {len(found) + 1} of {total}")
             switching = safe_switching(study, normal, out).scenario

@@ -1,7 +1,7 @@
 """Feeders, and the switching that recovers the most turbines when some are out."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,6 +60,16 @@ def feeders_of(study: Study, normal: Topology) -> dict[str, Feeder]:
             name, switches, frozenset(dead), sum(length_km[b] for b in sorted(branches))
         )
     return found
+
+
+def feeders_out(
+    study: Study, normal: Topology, feeders: Iterable[Feeder], scenario: Scenario
+) -> frozenset[str]:
+    """Return the feeders that an outage opens at their head; none if it opens a transformer."""
+    opened = study.open_branches(scenario)
+    if any(row.transformer in opened for row in study.transformers):
+        return frozenset()
+    return frozenset(f.name for f in feeders if normal.relays[f.name].branch in opened)
 
 
 def ratings_mw(study: Study, normal: Topology) -> dict[str, float]:

@@ -16,6 +16,10 @@ PHASE_TO_PHASE = math.sqrt(3) / 2
 END_SUFFIX = "/end"
 
 
+class EndFault(Fault):
+    """A far-end fault. It constrains the settings, and adds nothing to the objective."""
+
+
 class BusFaults:
     """A three-phase bolted fault at each of some buses, with or without the turbines' infeed."""
 
@@ -74,10 +78,10 @@ def zone_ends(study: Study, topology: Topology) -> dict[str, ZoneEnd]:
 
 
 def zone_end_faults(ends: dict[str, ZoneEnd]) -> Iterator[Fault]:
-    """Yield far-end faults as constraints; they carry no weight in the objective."""
+    """Yield far-end faults as rows of a faults table."""
     for relay, end in ends.items():
         (_, primary_a), (backup, backup_a), *_ = [*end.currents_a.items(), (None, None)]
-        yield Fault.model_construct(
+        yield EndFault.model_construct(
             fault=relay + END_SUFFIX,
             primary=relay,
             primary_current_a=primary_a,

@@ -9,6 +9,7 @@ import numpy as np
 from windrelay.engine.arrays import Floats, Ints
 from windrelay.engine.network.outage_lists import with_outages
 from windrelay.engine.network.states import State, states_of
+from windrelay.engine.network.zones import EndFault
 from windrelay.engine.problem.model import NO_BACKUP, Devices, LeftOut, Pairs, Problem
 from windrelay.engine.problem.outages import outages_of
 from windrelay.engine.study.model import Study
@@ -130,9 +131,10 @@ def _pairs(devices: Devices, states: Sequence[State], lowest_tap: Ints) -> Pairs
                     devices.index[backup] if backup else NO_BACKUP,
                     (fault.backup_current_a or 0.0) if backup else np.nan,
                     fault.counted_weight if first and number == 0 else 0.0,
+                    bool(backup) and number == 0 and not isinstance(fault, EndFault),
                 )
             )
-    columns = np.array(rows, dtype=float).reshape(-1, 7).T.copy()
+    columns = np.array(rows, dtype=float).reshape(-1, 8).T.copy()
     return Pairs(
         state=columns[0].astype(np.intp),
         fault=tuple(names),
@@ -142,5 +144,6 @@ def _pairs(devices: Devices, states: Sequence[State], lowest_tap: Ints) -> Pairs
         backup=columns[4].astype(np.intp),
         backup_a=columns[5],
         weight=columns[6],
+        backup_counts=columns[7] > 0,
         left_out=tuple(left_out),
     )

@@ -41,7 +41,7 @@ def objective_s(problem: Problem, relays: SetRelays) -> float:
         cost_s = cost_s + options.penalty * np.maximum(0.0, cost_s - options.t_max_s)
     total_s = float(pairs.weight[weighted] @ cost_s)
     if options.backup_weight:
-        total_s += options.backup_weight * float(backup_s[pairs.backed & (pairs.state == 0)].sum())
+        total_s += options.backup_weight * float(backup_s[pairs.backup_counts].sum())
     return total_s
 
 

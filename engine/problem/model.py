@@ -101,6 +101,8 @@ class Pairs:
     backup_a: Floats
     weight: Floats
     """The primary's weight in the objective: on one row per fault, in the normal topology."""
+    backup_counts: Bools
+    """Whether the backup's time is in the objective: the normal topology's studied faults."""
     left_out: tuple[LeftOut, ...]
 
     @property

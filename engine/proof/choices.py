@@ -15,6 +15,7 @@ from windrelay.engine.curves import (
     trip_time_s,
     unit_time_s,
 )
+from windrelay.engine.problem.build import can_keep
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.search.layout import Costs, Layout
 from windrelay.engine.search.margins import SLACK_S
@@ -23,10 +24,8 @@ from windrelay.engine.study.setting import Setting
 
 KEPT = -1
 """In place of a curve's position: the relay's setting in service, whole."""
-CHANGE_PRICE_S = 1e5
-"""So dear that one change fewer beats any gain in speed."""
-_NEW_TRIP_PRICE_S = 1e3
-"""Among equally few changes, prefer those that still hold what the relay held."""
+_NEW_TRIPS_PRICE_S = 1e3
+"""So dear that holding what a relay held beats any gain in speed."""
 _GAMMAS = np.round(np.arange(CUSTOM_GAMMA[0], CUSTOM_GAMMA[1] + CUSTOM_STEP / 2, CUSTOM_STEP), 2)
 
 
@@ -120,6 +119,14 @@ def choices_of(problem: Problem, layout: Layout) -> list[Choices]:
     return [_choices(problem, layout, relay) for relay in range(len(problem.devices.names))]
 
 
+def _change_prices_s(problem: Problem, relay: int, kept: Setting) -> Floats:
+    """Price each tap of a changed relay: a change outweighs all new trips, and those all speed."""
+    devices, holding_a = problem.devices, problem.outages.holding_pickup_a[:, relay]
+    held_a = holding_a[holding_a <= kept.mc * devices.ct_ratio[relay]]
+    new_trips = (devices.pickups_a(relay)[:, None] < held_a).sum(axis=1) / max(len(held_a), 1)
+    return np.asarray(_NEW_TRIPS_PRICE_S * (100 + len(devices.names) + new_trips))
+
+
 def _choices(problem: Problem, layout: Layout, relay: int) -> Choices:
     devices = problem.devices
     taps = np.arange(problem.lowest_tap[relay], problem.highest_tap[relay] + 1)
@@ -132,15 +139,15 @@ def _choices(problem: Problem, layout: Layout, relay: int) -> Choices:
         else:
             shapes.append((position, *STANDARD_CURVES[code][:3], low, high))
     rows, tap = np.repeat(np.array(shapes).T, len(taps), axis=1), np.tile(taps, len(shapes))
-    price_s, locked = np.zeros(len(tap)), problem.study.relays[relay].locked
+    price_s = np.zeros(len(tap))
     if kept := problem.kept.get(relay):
-        own_tap, others = devices.nearest_tap(relay, kept.mc), 0 if locked else len(tap)
-        own = (KEPT, alpha_of(kept.curve), kept.beta, kept.gamma, kept.tms, kept.tms)
-        holding_a, pickups_a = problem.outages.holding_pickup_a[:, relay], devices.pickups_a(relay)
-        held_a = holding_a[holding_a <= pickups_a[own_tap]].max(initial=0.0)
-        price_s += CHANGE_PRICE_S + _NEW_TRIP_PRICE_S * (pickups_a[tap] < held_a)
-        rows = np.column_stack([own, rows[:, :others]])
-        tap, price_s = np.append(own_tap, tap[:others]), np.append(0.0, price_s[:others])
+        price_s = _change_prices_s(problem, relay, kept)[tap]
+        if can_keep(problem, relay, kept):
+            others = 0 if problem.study.relays[relay].locked else len(tap)
+            own = (KEPT, alpha_of(kept.curve), kept.beta, kept.gamma, kept.tms, kept.tms)
+            rows = np.column_stack([own, rows[:, :others]])
+            tap = np.append(devices.nearest_tap(relay, kept.mc), tap[:others])
+            price_s = np.append(0.0, price_s[:others])
     curve, alpha, beta, gamma, tms_min, tms_max = rows
     first, end = np.searchsorted(layout.relay, [relay, relay + 1])
     current_a, pickup_a = layout.current_a[first:end, None], devices.pickups_a(relay)[tap]

@@ -1,12 +1,14 @@
 """Tables about an audit, and setting sheets in each device's own terms."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from windrelay.engine.audit.report import SEVERITIES, Audit
 from windrelay.engine.audit.rules import RULES
 from windrelay.engine.curves import CUSTOM
+from windrelay.engine.problem.evaluate import Finding
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import Solution
 from windrelay.engine.study.model import Study
@@ -14,13 +16,25 @@ from windrelay.engine.study.relay_models import relay_models
 from windrelay.engine.study.setting import Setting
 
 
-def findings_table(audit: Audit) -> pd.DataFrame:
+def condensed(findings: Sequence[Finding]) -> list[Finding]:
+    """Let a relay's worst outage stand for the others in which it has the same trouble."""
+    groups: dict[object, list[Finding]] = {}
+    for f in findings:
+        groups.setdefault((f.rule, f.severity, f.relay, f.primary) if f.scenario else f, []).append(
+            f
+        )
+    return [
+        replace(worst, message=f"{worst.message} Likewise in {counted(len(rest), 'other outage')}.")
+        if rest
+        else worst
+        for worst, *rest in groups.values()
+    ]
+
+
+def findings_table(findings: Sequence[Finding]) -> pd.DataFrame:
     """Return the findings, worst first."""
     return pd.DataFrame(
-        [
-            (f.severity, RULES[f.rule], f.relay, f.scenario, f.message, f.remedy)
-            for f in audit.findings
-        ],
+        [(f.severity, RULES[f.rule], f.relay, f.scenario, f.message, f.remedy) for f in findings],
         columns=["severity", "check", "relay", "scenario", "message", "remedy"],
     )
 

@@ -1,7 +1,7 @@
 """How each result column is headed, rounded and explained, on screen and on paper alike."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,7 @@ HEADINGS = {
     "time_ms": Heading("Trip time (ms)", 0, "For a solid fault in the relay's own zone."),
     "excess_ms": Heading("Over limit (ms)", 0, "How far the trip time passes the desired limit."),
     "change": Heading("Differs from fastest"),
+    "visit": Heading("Change to make"),
     "scenario": Heading("Outage"),
     "state": Heading("Network state"),
     "group": Heading("Group"),
@@ -82,10 +83,53 @@ HEADINGS = {
     "at_ms": Heading("At (ms)", 0),
     "turbines_lost": Heading("Turbines lost", 0),
     "lost_mw": Heading("Lost (MW)", 1),
+    "feeder": Heading("Feeder"),
+    "job": Heading("Job"),
+    "start": Heading("First day"),
+    "end": Heading("Last day"),
+    "days": Heading("Days", 0),
+    "lost_mwh": Heading("Energy lost (MWh)", 1),
+    "lowest_mwh": Heading("Calmest year (MWh)", 1),
+    "highest_mwh": Heading("Windiest year (MWh)", 1),
+    "money": Heading("Value", 0, "The lost energy at your price."),
+    "item": Heading("Item"),
+    "first": Heading("First"),
+    "second": Heading("Second"),
+    "case": Heading("Case"),
+    "summary": Heading("Options"),
+    "primary_sum_s": Heading("Primaries (s)", 3, "All primaries' trip times added up."),
+    "backup_sum_s": Heading("Backups (s)", 3, "The backups' times added up, over every pair."),
+    "method": Heading("Method"),
+    "feasible_runs": Heading("Feasible runs", 0),
+    "best_s": Heading("Best (s)", 4),
+    "q1_s": Heading("25% (s)", 4),
+    "median_s": Heading("Median (s)", 4),
+    "q3_s": Heading("75% (s)", 4),
+    "worst_s": Heading("Worst (s)", 4),
+    "mean_s": Heading("Mean (s)", 4),
+    "deviation_s": Heading("Deviation (s)", 4),
+    "mean_gap_pct": Heading("Mean above best (%)", 2),
+    "reached_runs": Heading("Runs at target", 0),
+    "evaluations_to_target": Heading("Evaluations (median)", 0, "Until the target was reached."),
+    "p_value": Heading("p", 4, "Under 0.05, its mean differs from that of DE-LP-DFS."),
+    "run_time_s": Heading("Run time (s)", 2),
+    "hypervolume_pct": Heading(
+        "Hypervolume (%)", 1, "The share of the best front's area that it covers."
+    ),
     "month": Heading("Month"),
     "wind": Heading("Wind"),
     "capacity_factor_pct": Heading("Capacity factor (%)", 1, "Mean output over rated power."),
 }
+
+
+def heading_of(column: str, currency: str = "") -> Heading:
+    """Return a column's heading; money takes the user's currency as its unit."""
+    heading = HEADINGS[column]
+    return (
+        replace(heading, label=f"{heading.label} ({currency})")
+        if column == "money" and currency
+        else heading
+    )
 
 
 def as_text(column: str, value: object) -> str:

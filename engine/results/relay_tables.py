@@ -6,6 +6,7 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
+from windrelay.engine.formats.writer import cell_of
 from windrelay.engine.problem.build import every_pair
 from windrelay.engine.problem.evaluate import own_times_s
 from windrelay.engine.problem.model import TIME_TOLERANCE_S, Pairs, Problem
@@ -51,6 +52,18 @@ def difference(before: Setting, after: Setting) -> str:
         if abs(old - new) > 1e-9:
             parts.append(f"{label} {old:g} to {new:g}")
     return ", ".join(parts)
+
+
+def setting_text(setting: Setting) -> str:
+    """Write a setting on one line."""
+    shape = f" (β {setting.beta:g}, γ {setting.gamma:g})" * (setting.curve == "custom")
+    return f"{setting.curve}{shape}, TMS {setting.tms:g}, MC {setting.mc:g}"
+
+
+def option_text(value: object) -> str:
+    """Write the value of a study key."""
+    cell = cell_of(value)
+    return "" if cell is None else f"{cell:.10g}" if isinstance(cell, float) else str(cell)
 
 
 def state_names(problem: Problem) -> list[str]:

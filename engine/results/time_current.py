@@ -17,6 +17,7 @@ from windrelay.engine.results.columns import as_text
 from windrelay.engine.study.schema import Fault
 from windrelay.engine.study.setting import Setting
 
+OPENS = "opens"
 TIME_RANGE_S = (0.01, 100.0)
 Look = Literal[
     "curve", "overlay", "fault", "trips", "margin", "load", "transfer", "damage", "inrush"
@@ -261,7 +262,7 @@ def operating_sequence(
         elif cleared:
             action = "resets"
         else:
-            action = "opens"
+            action = OPENS
             cleared = name in topology.relays or name == fault.primary
             lost = topology.behind(name, state.study.turbines) if name in topology.relays else None
         size = (np.nan, np.nan) if lost is None else (len(lost), sum(t.rated_mw for t in lost))

@@ -69,7 +69,7 @@ def layout_of(problem: Problem, rows: Ints | None = None) -> Layout:
     pairs, options = problem.pairs, problem.options
     links = binding_rows(pairs, np.flatnonzero(pairs.backed) if rows is None else rows)
     timed = np.flatnonzero(pairs.weight > 0)
-    backing = np.flatnonzero(pairs.backed & (pairs.state == 0) & (options.backup_weight > 0))
+    backing = np.flatnonzero(pairs.backup_counts & (options.backup_weight > 0))
     as_primary, as_backup = np.concatenate([links, timed]), np.concatenate([links, backing])
     relay = np.concatenate([pairs.primary[as_primary], pairs.backup[as_backup]])
     current_a = np.concatenate([pairs.primary_a[as_primary], pairs.backup_a[as_backup]])

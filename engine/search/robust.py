@@ -12,11 +12,11 @@ from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.problem.solution import SAME, Solution, undominated
 from windrelay.engine.search.progress import Progress
 
-Search = Callable[[Problem, Solution | None, Progress], Solution]
+Optimiser = Callable[[Problem, Solution | None, Progress], Solution]
 """Optimises a problem, starting from an earlier solution if there is one."""
 
 
-def reoptimise(problem: Problem, search: Search, progress: Progress) -> tuple[Solution, ...]:
+def reoptimise(problem: Problem, search: Optimiser, progress: Progress) -> tuple[Solution, ...]:
     """Return the undominated solutions met on the way from the fastest to the most robust."""
     outages, devices = problem.outages, problem.devices
     holding_tap = np.array(

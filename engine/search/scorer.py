@@ -70,18 +70,35 @@ class Scorer:
         self._min_time_s = column(devices.min_time_s[layout.relay])
         self._has_hard_limits = bool(np.isfinite(layout.limit_s).any())
 
-    def score(self, genes: Ints) -> Population:
-        """Score candidates. A tap that the DFS raises stays in the returned genes."""
+    def score(self, genes: Ints, taps_first: bool = False) -> Population:
+        """Score candidates. A tap that the DFS raises stays in the returned genes.
+
+        With ``taps_first`` the older rounding is used: MC rises to its limit before TMS does.
+        """
         genes = genes.copy()
         constants = self.space.constants(genes)
         unit_s = self.unit_times_s(genes, constants)
         tms_range = self.space.tms_range(genes)
         tms = self._steps.nearest(self.least_tms(tms_range, unit_s))
         for tier in self._tiers:
-            for _ in range(MOST_PASSES if tier.looped else 1):
-                if not self._mend(tier, genes[TAP], constants, unit_s, tms, tms_range[1]):
+            for _ in range(MOST_PASSES if tier.looped else 1 + taps_first):
+                if not self._mend(
+                    tier, genes[TAP], constants, unit_s, tms, tms_range[1], taps_first
+                ):
                     break
         return self.judge(genes, unit_s, tms)
+
+    def unrounded(self, genes: Ints) -> Population:
+        """Score candidates with the LP's continuous TMS."""
+        unit_s = self.unit_times_s(genes, self.space.constants(genes))
+        return self.judge(genes, unit_s, self.least_tms(self.space.tms_range(genes), unit_s))
+
+    def with_tms(self, genes: Ints, tms: Floats) -> Population:
+        """Score candidates with a TMS of their own, moved to its nearest step."""
+        unit_s = self.unit_times_s(genes, self.space.constants(genes))
+        return self.judge(
+            genes, unit_s, self._steps.nearest(tms.clip(*self.space.tms_range(genes)))
+        )
 
     def unit_times_s(self, genes: Ints, constants: Floats) -> Floats:
         """Return every point's time at TMS = 1."""
@@ -103,7 +120,14 @@ class Scorer:
         return Population(genes, tms, self._costs(time_s), violation_s)
 
     def _mend(
-        self, tier: Tier, tap: Ints, constants: Floats, unit_s: Floats, tms: Floats, tms_max: Floats
+        self,
+        tier: Tier,
+        tap: Ints,
+        constants: Floats,
+        unit_s: Floats,
+        tms: Floats,
+        tms_max: Floats,
+        taps_first: bool,
     ) -> bool:
         """Slow each backup that falls short, in place, and say whether any changed.
 
@@ -137,10 +161,13 @@ class Scorer:
         by_tms = short & ~(
             by_tap & tap_fits
         )  # Where neither is enough alone, both go to their top.
+        if taps_first:
+            by_tap = short & (old_tap < highest_tap)
+            by_tms = short & ~by_tap
         tms[tier.relays] = np.where(by_tms, new_tms, old_tms)
         tap[tier.relays] = np.where(by_tap, new_tap, old_tap)
         unit_s[tier.points] = np.where(by_tap[tier.point_member], new_unit_s, old_unit_s)
-        return tier.looped and bool(
+        return (tier.looped or taps_first) and bool(
             (tms[tier.relays] > old_tms).any() or (tap[tier.relays] > old_tap).any()
         )
 

@@ -55,7 +55,11 @@ class Population:
 
     def best(self) -> int:
         """Return the index of the best candidate."""
-        return int(np.lexsort((self.cost_s, self.violation_s))[0])
+        return int(self.ranking()[0])
+
+    def ranking(self) -> Ints:
+        """Return the candidates' indices, best first."""
+        return np.asarray(np.lexsort((self.cost_s, self.violation_s)))
 
 
 class Space:

@@ -6,6 +6,7 @@ from windrelay.engine.errors import InputIssue
 from windrelay.engine.study.log import Log
 from windrelay.engine.study.model import Study
 
+_ADVICE = "The name says which unit is needed."
 _USUAL = (
     ("sections", "length_km", 0, 80, "metres"),
     ("turbines", "rated_mw", 0, 30, "kW"),
@@ -28,6 +29,11 @@ _USUAL = (
 )
 
 
+def is_unit_warning(issue: InputIssue) -> bool:
+    """Say whether a warning came from ``check_units``."""
+    return issue.message.endswith(_ADVICE)
+
+
 def check_units(study: Study, log: Log) -> None:
     """Warn once per column whose values lie outside the usual range."""
     for table, column, low, high, other_unit in _USUAL:
@@ -37,7 +43,7 @@ def check_units(study: Study, log: Log) -> None:
         if not odd:
             continue
         more = f", as do {len(odd) - 1} more rows" * (len(odd) > 1)
-        message = f"this looks like {other_unit}{more}. The name says which unit is needed."
+        message = f"this looks like {other_unit}{more}. {_ADVICE}"
         if table == "study":
             log.warnings.append(InputIssue(message, table, None, column, f"{values[0]:g}"))
         else:

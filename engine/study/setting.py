@@ -1,10 +1,18 @@
 """A relay's setting, and whether its device accepts it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from windrelay.engine.curves import CUSTOM, CUSTOM_BETA, CUSTOM_GAMMA, CUSTOM_STEP, STANDARD_CURVES
+from windrelay.engine.curves import (
+    CUSTOM,
+    CUSTOM_BETA,
+    CUSTOM_GAMMA,
+    CUSTOM_STEP,
+    STANDARD_CURVES,
+    WITHIN_CUSTOM,
+)
+from windrelay.engine.errors import StudyError
 from windrelay.engine.study.model import Study, allows_curve, mc_taps, on_steps, tms_range
 from windrelay.engine.study.schema import Relay, StoredSetting
 
@@ -34,6 +42,28 @@ def from_stored(row: StoredSetting) -> Setting:
 def in_service(study: Study) -> dict[str, Setting]:
     """Return the study's ``settings`` table by relay."""
     return {row.relay: from_stored(row) for row in study.settings}
+
+
+def redialled(relay: Relay, setting: Setting, dial: str, value: str | float) -> Setting:
+    """Return a setting with one dial turned. Raises ``StudyError`` if the device refuses it.
+
+    A new curve brings its own constants, and takes TMS into its range.
+    """
+    if isinstance(value, str):
+        low, high = tms_range(relay, value)
+        shape = (
+            STANDARD_CURVES.get(value)
+            or STANDARD_CURVES[setting.curve if setting.curve in WITHIN_CUSTOM else "NI"]
+        )
+        tms = min(max(setting.tms, low), high)
+        changed = replace(setting, curve=value, tms=tms, beta=shape.beta, gamma=shape.gamma)
+    else:
+        changed = Setting(**{**vars(setting), dial: round(value, 10)})
+    before = refusals(relay, setting)
+    for what, allowed in refusals(relay, changed).items():
+        if what not in before:
+            raise StudyError(f"{relay.relay} does not accept {what}. Use {allowed}.")
+    return changed
 
 
 def refusals(relay: Relay, setting: Setting) -> dict[str, str]:

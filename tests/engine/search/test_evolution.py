@@ -78,7 +78,7 @@ def test_the_sweep_equals_the_lp_in_pyomo(problem, solver):
 
 
 def test_the_whole_search_runs_on_cbc(monkeypatch):
-    monkeypatch.setattr(evolution, "PATIENCE", 10)
+    monkeypatch.setattr(evolution.DeLpDfs, "patience", 10)
     by_cbc, by_sweep = (
         solve(study_of(SMALL), method="de-lp-dfs", lp=lp) for lp in ("cbc", "sweep")
     )

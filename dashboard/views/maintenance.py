@@ -1,0 +1,48 @@
+"""Maintenance: what can be out together, when, and how urgently."""
+
+import streamlit as st
+
+from windrelay.dashboard import frame, maintenance_questions
+from windrelay.dashboard.widgets import bound, remembered
+from windrelay.dashboard.year_plan import year_plan
+
+QUESTIONS = {
+    "Can these be out together?": maintenance_questions.together,
+    "When?": maintenance_questions.when,
+    "Now or later?": maintenance_questions.now_or_later,
+    "The year's plan": year_plan,
+}
+
+work = frame.begin("Maintenance")
+frame.require_solution(work)
+if not work.combinations.feeders:
+    st.info(
+        "Maintenance needs a network with a relay at the head of each feeder. This study has none."
+    )
+    st.stop()
+first = next(iter(QUESTIONS))
+question = st.radio(
+    "Question",
+    list(QUESTIONS),
+    horizontal=True,
+    label_visibility="collapsed",
+    **remembered("question", first),
+)
+if question != first:
+    if not work.study.has_wind:
+        st.info("This needs the wind. Add it on the page Your farm.")
+        st.stop()
+    desk, planning = work.desk, work.desk.planning
+    with st.container(horizontal=True):
+        price = bound(
+            "price",
+            planning.price_per_mwh,
+            lambda x: desk.set_planning(price_per_mwh=x, price_is_example=False),
+        )
+        label = "Price per MWh" + " (an example)" * planning.price_is_example
+        st.number_input(label, 0.0, 1e9, step=5.0, format="%g", width=220, **price)
+        currency = bound(
+            "currency", planning.currency, lambda text: desk.set_planning(currency=text)
+        )
+        st.text_input("Currency", max_chars=12, width=140, **currency)
+QUESTIONS[question](work)

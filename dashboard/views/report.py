@@ -1,0 +1,64 @@
+"""Report: take the decision into the meeting, save it, and open or compare saved ones."""
+
+from functools import partial
+
+import streamlit as st
+
+from windrelay.dashboard import frame, widgets
+from windrelay.dashboard.widgets import bound, bullets, plain
+from windrelay.dashboard.workspace import open_decision
+from windrelay.engine import StudyError
+from windrelay.engine.reports.content import Report
+from windrelay.engine.reports.decisions import (
+    LONGEST_NOTE,
+    SUFFIX,
+    compare_decisions,
+    read_decision,
+)
+from windrelay.engine.reports.workbook import workbook_report
+
+
+def pdf(report: Report) -> bytes:
+    from windrelay.engine.reports.pdf import pdf_report  # Slow to import.
+
+    return pdf_report(report)
+
+
+work = frame.begin("Report")
+report = work.report() if work.solutions else None
+if report:
+    st.markdown(plain(report.headline))
+    widgets.table(report.key_figures)
+    st.markdown(bullets(report.remarks))
+    note = bound("note", work.desk.note, partial(setattr, work.desk, "note"))
+    st.text_area("Note, for the report and the saved decision", max_chars=LONGEST_NOTE, **note)
+    with st.container(horizontal=True):
+        widgets.download("Report (PDF)", partial(pdf, report), "relay-report.pdf", type="primary")
+        widgets.download("Workbook (Excel)", partial(workbook_report, report), "relay-report.xlsx")
+        widgets.download("Save the decision", report.decision().to_bytes, f"decision{SUFFIX}")
+    st.caption(
+        "The PDF takes some seconds. A saved decision holds the study, settings, plan and note."
+    )
+
+st.subheader("Open a saved decision", anchor=False)
+widgets.upload("It is checked again as it opens", [SUFFIX], partial(open_decision, work.session))
+
+st.subheader("Compare decisions", anchor=False)
+files = st.file_uploader(
+    "Two saved decisions, or one to set beside the present one",
+    [SUFFIX],
+    accept_multiple_files=True,
+)
+try:
+    decisions = [read_decision(file.name, file.getvalue()) for file in files[-2:]]
+    names = [file.name for file in files[-2:]]
+    if len(decisions) == 1 and report:
+        decisions, names = [*decisions, report.decision()], [*names, "the present one"]
+    if len(decisions) == 2:
+        st.caption(
+            plain(f"First: {names[0]}. Second: {names[1]}. Under the results is all that differs.")
+        )
+        widgets.table(compare_decisions(*decisions))
+except StudyError as error:
+    st.error(bullets(error.issues))
+frame.require_solution(work)

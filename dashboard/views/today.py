@@ -1,0 +1,80 @@
+"""Today's settings: those in service, what the chosen ones gain, and the least work to mend them."""
+
+import streamlit as st
+
+from windrelay.dashboard import frame, widgets
+from windrelay.dashboard.subjects import TODAY
+from windrelay.dashboard.widgets import bound, plain
+from windrelay.engine import NoSolutionError
+from windrelay.engine.formats.reader import with_locks, with_table
+from windrelay.engine.methods.repair import fewest_changes
+from windrelay.engine.results.audit_tables import counted, gain_over_today, verdict
+from windrelay.engine.results.relay_tables import for_reading, settings_table
+
+work = frame.begin("Today's settings")
+study, problem, visitor = work.study, work.problem, work.session
+
+st.markdown(
+    "Load the settings now in the relays to audit them, see them on the trade-off chart, and keep "
+    "some as they are. The file needs the columns `relay`, `curve`, `tms` and `mc`, as the download "
+    "on the Settings page has."
+)
+widgets.upload(
+    "Settings in service (CSV or Excel)",
+    ["csv", "xlsx"],
+    lambda name, data: visitor.change(with_table(study, "settings", name, data)),
+)
+if not study.settings:
+    st.stop()
+
+st.multiselect(
+    "Locked relays, which keep today's setting while the others are optimised",
+    [row.relay for row in study.settings],
+    placeholder="None",
+    **bound(
+        "locks",
+        [r.relay for r in study.relays if r.locked],
+        lambda names: visitor.change(with_locks(study, names)),
+    ),
+)
+if work.impossible:
+    frame.show_reasons(work.impossible)
+if work.today is None:
+    st.info(
+        f"Only {len(study.settings)} of {len(study.relays)} relays have a setting, so they cannot be audited."
+    )
+    st.stop()
+
+audit = work.audit(work.today)
+st.markdown(f"The audit of today's settings finds **{verdict(audit)}**.")
+if work.solutions:
+    st.markdown(plain(gain_over_today(problem, audit, work.chosen)))
+with st.container(horizontal=True):
+    if st.button("See their findings", icon=":material/fact_check:"):
+        work.desk.subject = TODAY
+        st.switch_page("views/audit.py")
+    mend = st.button(
+        "Find the fewest changes that clear every error",
+        type="primary",
+        disabled=not audit.count("error"),
+    )
+if mend:
+    try:
+        with st.spinner("Working it out…"):
+            repair = fewest_changes(problem)
+    except NoSolutionError as error:
+        frame.show_reasons(error.reasons)
+    else:
+        fewest = "Fewest" if repair.proven_fewest else "Few"
+        work.choose(f"{fewest} changes: {counted(len(repair.changed), 'relay')}", repair.solution)
+        st.rerun()
+
+if work.solutions:
+    table = settings_table(problem, work.chosen.settings, work.today).rename(
+        columns={"change": "visit"}
+    )
+    visits = table[table["visit"] != ""]
+    st.subheader(f"{counted(len(visits), 'relay')} to visit for the chosen settings", anchor=False)
+    widgets.table(visits[["relay", "visit", "pickup_a", "time_ms"]])
+st.subheader("In service", anchor=False)
+widgets.table(for_reading(settings_table(problem, work.today)))

@@ -1,0 +1,162 @@
+"""Your farm: open, start, edit and download a study."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import PurePath
+
+import streamlit as st
+
+from windrelay.dashboard import frame, widgets
+from windrelay.dashboard.session import session
+from windrelay.dashboard.table_editor import table_editor
+from windrelay.dashboard.widgets import bullets, plain, remembered
+from windrelay.engine import Study, StudyError
+from windrelay.engine.formats.archives import pack
+from windrelay.engine.formats.reader import read_files, with_options, with_table
+from windrelay.engine.formats.writer import csv_files, workbook_bytes
+from windrelay.engine.network.outage_lists import generate_outages
+from windrelay.engine.study.model import GENERATED_GROUPS
+from windrelay.engine.study.quick_start import quick_study
+
+visitor = session()
+study = visitor.study
+st.header("Your farm", anchor=False)  # No workspace here, so that a study that fails can be mended.
+st.caption(plain(study.options.name))
+frame.show_refusal()
+
+
+def open_study(new: Study) -> None:
+    visitor.open(new.options.name, new)
+    st.switch_page("views/farm.py")
+
+
+def upload() -> None:
+    files = st.file_uploader(
+        "A workbook, a zip, the study's CSV files, or a pandapower JSON file",
+        ["xlsx", "xlsm", "zip", "csv", "tsv", "json"],
+        accept_multiple_files=True,
+    )
+    if st.button("Open", type="primary", disabled=not files):
+        name = PurePath(files[0].name).stem if len(files) == 1 else "My farm"
+        open_study(read_files({file.name: file.getvalue() for file in files}, name))
+    st.markdown(
+        "No files yet? Use the quick start, or fill in the template. Its first sheet explains every column."
+    )
+    widgets.download("Template (Excel)", workbook_bytes, "windrelay-template.xlsx")
+
+
+def quick_start() -> None:
+    st.markdown(
+        "Give the main figures; those shown are examples. The rest is assumed, and marked for you to refine."
+    )
+    with st.form("quick start"):
+        name = st.text_input("Name", "My farm")
+        row = st.container(horizontal=True)
+        figures = {
+            key: row.number_input(label, value=value, format="%g", width=210)
+            for key, label, value in (
+                ("collector_kv", "Collector voltage (kV)", 34.5),
+                ("grid_kv", "Grid voltage (kV)", 138.0),
+                ("fault_mva", "Grid fault level (MVA)", 2500.0),
+                ("transformer_mva", "Transformer rating (MVA)", 100.0),
+                ("turbine_mw", "Turbine rating (MW)", 4.0),
+            )
+        }
+        impedance = row.number_input(
+            "Transformer impedance (%)", value=None, placeholder="If known", width=210
+        )
+        counts = st.text_input("Turbines on each string", "6 6 5 5").replace(",", " ").split()
+        if st.form_submit_button("Build the study", type="primary"):
+            strings = [
+                int(count) if count.isdecimal() and len(count) < 9 else 0 for count in counts
+            ]
+            open_study(quick_study(name=name, impedance_pct=impedance, strings=strings, **figures))
+
+
+def wind() -> None:
+    st.markdown(
+        "Twelve months, several years, a row per year, or an hourly or 10-minute series of power or "
+        "capacity factor. Files from ONS and renewables\\.ninja work as they are."
+    )
+    file = st.file_uploader("Wind data", ["csv", "tsv", "xlsx"])
+    row = st.container(horizontal=True)
+    plant = row.text_input(
+        "Plant, if the file has several", study.options.wind_plant or "", width=280
+    )
+    rated_mw = row.number_input(
+        "Its rated MW, for a series of power",
+        value=study.options.wind_rated_mw,
+        placeholder="This farm's",
+        width=280,
+    )
+    if st.button("Use this wind", type="primary", disabled=file is None) and file:
+        keyed = with_options(study, {"wind_plant": plant, "wind_rated_mw": rated_mw})
+        loaded = with_table(keyed, "capacity_factors", file.name, file.getvalue())
+        visitor.change(with_options(loaded, {"capacity_factor": None}))
+        st.switch_page("views/farm.py")
+
+
+def outages() -> None:
+    st.markdown(
+        "Work out every feeder outage, with the switching that recovers the most turbines within "
+        "cable ratings. The rates first shown are examples. The list can then be edited, as the "
+        "table *scenarios*."
+    )
+    with st.form("outages"):
+        row = st.container(horizontal=True)
+        keys = {
+            key: row.number_input(label, value=getattr(study.options, key), format="%g", width=210)
+            for key, label in (
+                ("failures_per_km_year", "Failures per km per year"),
+                ("repair_hours", "Hours to repair"),
+                ("storm_factor", "Storm factor (1 is chance)"),
+            )
+        }
+        most = GENERATED_GROUPS.index(st.radio("Up to", GENERATED_GROUPS, horizontal=True)) + 1
+        keep = st.checkbox("Keep the outages that the plant listed", True)
+        if st.form_submit_button("Generate the outages", type="primary"):
+            with widgets.progress_bar() as progress:
+                keyed = with_options(study, keys)
+                given = [
+                    scenario for scenario in study.scenarios if keep and not scenario.generated
+                ]
+                generated = generate_outages(keyed, most, progress, given)
+            visitor.change(
+                with_options(
+                    keyed.replace(scenarios=(*given, *generated)), {"scenario_groups": None}
+                )
+            )
+            st.success(f"{len(generated)} outages were generated, and {len(given)} kept.")
+
+
+def download() -> None:
+    st.markdown(
+        "The study as it stands, with your changes. They last only while this tab is open, so keep a copy."
+    )
+    with st.container(horizontal=True):
+        widgets.download(
+            "Workbook (Excel)", partial(workbook_bytes, study), "study.xlsx", type="primary"
+        )
+        widgets.download("CSV files (zip)", lambda: pack(csv_files(study)), "study.zip")
+
+
+TASKS: dict[str, Callable[[], None]] = {
+    "Upload": upload,
+    "Quick start": quick_start,
+    "Edit tables": partial(table_editor, visitor),
+    "Wind": wind,
+    "Outages": outages,
+    "Download": download,
+}
+task = st.radio(
+    "Task",
+    list(TASKS),
+    horizontal=True,
+    label_visibility="collapsed",
+    **remembered("task", "Upload"),
+)
+try:
+    TASKS[task]()
+except StudyError as error:
+    st.error(f"**That cannot be used, and nothing was changed.**\n\n{bullets(error.issues)}")
+frame.show_warnings(visitor.study)

@@ -1,0 +1,161 @@
+"""The commands that write files: report, export, template and quickstart."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from windrelay.engine.cli import arguments
+from windrelay.engine.cli.output import note, print_json, progress_bar
+from windrelay.engine.errors import StudyError
+from windrelay.engine.files import read_bytes, write_file
+from windrelay.engine.formats.writer import workbook_bytes, write_study
+from windrelay.engine.methods.fronts import front_of, instant_front
+from windrelay.engine.network.outage_lists import with_outages
+from windrelay.engine.problem.build import build_problem
+from windrelay.engine.reports.content import Report, restored
+from windrelay.engine.reports.decisions import LONGEST_NOTE, SUFFIX, read_decision
+from windrelay.engine.reports.workbook import workbook_report
+from windrelay.engine.results import advice
+from windrelay.engine.study.quick_start import quick_study
+
+_STUDY_ENDINGS = "ending in .xlsx or .zip, or a new folder"
+
+
+def _add_output(parser: ArgumentParser, what: str) -> None:
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="FILE", help=what)
+
+
+def _written(args: Namespace, **facts: object) -> int:
+    if args.json:
+        print_json({"output": str(args.output), **facts})
+    else:
+        print(f"Wrote {args.output}.")
+    return 0
+
+
+def _refuse_to_replace(args: Namespace) -> None:
+    """A study is the user's own work, so it is never written over."""
+    if args.output.is_file():
+        raise StudyError(f"{args.output} exists already. Name a new file, or remove that one.")
+
+
+def configure_report(parser: ArgumentParser) -> None:
+    """Add the arguments of report."""
+    arguments.add_study(parser)
+    arguments.add_method(parser)
+    _add_output(parser, f"ending in .pdf or .xlsx, or in {SUFFIX} to save the decision")
+    parser.add_argument(
+        "--solution", type=int, metavar="N", help="from 1, fastest first; default: the recommended"
+    )
+    parser.add_argument("--note", default="", metavar="TEXT", help="a note to go with the decision")
+
+
+def _report_of(args: Namespace) -> Report:
+    if args.study.lower().endswith(SUFFIX):
+        if args.set or args.solution is not None:
+            raise StudyError(
+                "A saved decision has its own options and solution. Drop --set and --solution."
+            )
+        decision = read_decision(args.study, read_bytes(Path(args.study)))
+        problem = build_problem(decision.study)
+        found = instant_front(problem)
+        return restored(decision, problem, advice.numbered(found.solutions) if found else {})
+    request, problem = arguments.request_from(args), arguments.problem_from(args)
+    with progress_bar() as progress:
+        solutions = front_of(problem, request, progress).solutions
+    number = advice.recommended(solutions) + 1 if args.solution is None else args.solution
+    if not 1 <= number <= len(solutions):
+        raise StudyError(f"--solution {number}: the solutions run from 1 to {len(solutions)}.")
+    front = advice.numbered(solutions)
+    return Report(
+        problem=problem,
+        front=front,
+        label=list(front)[number - 1],
+        chosen=solutions[number - 1],
+        seed=args.seed,
+    )
+
+
+def report(args: Namespace) -> int:
+    """Write the report of a study's solution, or of a saved decision."""
+    suffix = args.output.suffix.lower()
+    if suffix not in (".pdf", ".xlsx", SUFFIX):
+        raise StudyError(f"Cannot write {args.output}: end it in .pdf, .xlsx or {SUFFIX}.")
+    if suffix != SUFFIX and args.output.resolve() == Path(args.study).resolve():
+        raise StudyError(f"{args.output} is the study itself. Name another file for the report.")
+    if len(args.note) > LONGEST_NOTE:
+        raise StudyError(f"A note may have at most {LONGEST_NOTE:,} characters.")
+    content = _report_of(args)
+    content = replace(content, note=args.note or content.note)
+    if suffix == SUFFIX:
+        content.decision().save(args.output)
+    elif suffix == ".xlsx":
+        write_file(args.output, workbook_report(content))
+    else:
+        from windrelay.engine.reports.pdf import pdf_report  # Slow to import.
+
+        write_file(args.output, pdf_report(content))
+    return _written(args, solution=content.label, fingerprint=content.problem.study.fingerprint)
+
+
+def configure_export(parser: ArgumentParser) -> None:
+    """Add the arguments of export."""
+    arguments.add_study(parser)
+    _add_output(parser, _STUDY_ENDINGS)
+    parser.add_argument(
+        "--outages", action="store_true", help="write generated outages too, to edit them"
+    )
+
+
+def export(args: Namespace) -> int:
+    """Write a study as a workbook, a zip or a folder of CSV files."""
+    _refuse_to_replace(args)
+    study = arguments.study_from(args)
+    write_study(with_outages(study) if args.outages else study, args.output)
+    return _written(args)
+
+
+def configure_template(parser: ArgumentParser) -> None:
+    """Add the arguments of template."""
+    _add_output(parser, "ending in .xlsx")
+    arguments.add_json(parser)
+
+
+def template(args: Namespace) -> int:
+    """Write an empty workbook with help and drop-down lists."""
+    _refuse_to_replace(args)
+    if args.output.suffix.lower() != ".xlsx":
+        raise StudyError(f"Cannot write {args.output}: end it in .xlsx.")
+    write_file(args.output, workbook_bytes())
+    return _written(args)
+
+
+_FIGURES = ("collector_kv", "grid_kv", "fault_mva", "transformer_mva", "turbine_mw")
+
+
+def configure_quickstart(parser: ArgumentParser) -> None:
+    """Add the arguments of quickstart."""
+    _add_output(parser, _STUDY_ENDINGS)
+    arguments.add_json(parser)
+    for name in _FIGURES:
+        parser.add_argument(f"--{name.replace('_', '-')}", type=float, required=True, metavar="X")
+    parser.add_argument(
+        "--strings", type=int, nargs="+", required=True, metavar="N", help="turbines on each"
+    )
+    parser.add_argument(
+        "--impedance-pct", type=float, metavar="X", help="the transformer's; else assumed"
+    )
+    parser.add_argument("--name", default="My farm")
+
+
+def quickstart(args: Namespace) -> int:
+    """Write a complete study from a few figures, with the rest assumed and marked."""
+    _refuse_to_replace(args)
+    study = quick_study(
+        **{key: getattr(args, key) for key in (*_FIGURES, "strings", "impedance_pct", "name")}
+    )
+    write_study(study, args.output)
+    for warning in study.warnings:
+        note(f"Warning: {warning}")
+    note(f"{study.assumed_count} values are assumed. Replace them with the plant's own.")
+    return _written(args)
