@@ -92,7 +92,12 @@ def one_line_figure(state: State, effects: Effects) -> go.Figure:
         label = {f"Grid {grid.kv:g} kV": diagram.buses[grid.bus]}
         marker = {"symbol": "square-x-open", "size": 20, "color": GREY, "line": {"width": 2}}
         _marks(
-            figure, label, "", "top center", marker, dict.fromkeys(label, f"{grid.fault_mva:g} MVA")
+            figure,
+            label,
+            "",
+            "top center" if len(study.transformers) < 2 else "middle right",
+            marker,
+            dict.fromkeys(label, f"{grid.fault_mva:g} MVA"),
         )
     notes = {
         row.transformer: f"{row.hv_kv:g}/{row.lv_kv:g} kV, {row.rated_mva:g} MVA"

@@ -40,6 +40,8 @@ def add_sheet(
                 cell.quotePrefix = value.startswith(("=", "+", "-", "@"))
             elif decimals and (places := decimals[index]) is not None:
                 cell.number_format = "#,##0" + ("." + "0" * places) * (places > 0)
+            if isinstance(value, float) and float(f"{value:.16g}") != value:
+                cell.value, cell.data_type = repr(float(value)), "n"  # openpyxl would drop a digit.
             widths[index] = max(widths[index], len(value) if isinstance(value, str) else 10)
     for cell, width in zip(sheet[1], widths, strict=True):
         cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DDEBF7")

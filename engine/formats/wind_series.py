@@ -98,7 +98,7 @@ def monthly_means(
     try:
         times = read_times(stamps)
     except DateError as error:
-        matching = stamps.str.contains(error.text, regex=False) if error.text else stamps == ""
+        matching = stamps.str.contains(f"(?:^|[ T]){re.escape(error.text)}(?:$|[ T])")
         row = int(stamps.index[int(matching.argmax())])
         raise StudyError([InputIssue(str(error), TABLE, row, "time", stamps[row])]) from None
     factors = _factors(series, frame["value"], rated_mw, warn).set_axis(times)

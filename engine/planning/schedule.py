@@ -1,19 +1,24 @@
 """Place the year's jobs so that they lose the least energy: a MILP with one binary per start day."""
 
 import datetime as dt
+import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import combinations, product
 from typing import Any
 
+from windrelay.engine.arrays import Floats
 from windrelay.engine.errors import NoSolutionError, StudyError
 from windrelay.engine.planning.combinations import Combinations, Trouble
+from windrelay.engine.planning.first_plan import first_plan
 from windrelay.engine.planning.jobs import Job, Plan, Planning
 from windrelay.engine.planning.timing import daily_mwh_per_mw
 from windrelay.engine.search.solvers import Outcome, find_solver, run
 
-TIME_LIMIT_S = 60.0
+TIME_LIMIT_S = 30.0
+_RESOLUTION = 1e-6
+"""A plan must be better by this share to count as better."""
 _MOST_CHOICES = 300_000
 Out = frozenset[str]
 
@@ -38,9 +43,17 @@ def plan_jobs(judge: Combinations, planning: Planning) -> Plan:
     if not planning.jobs:
         raise StudyError("Add at least one job.")
     allowed = allowed_together(judge)
-    outcome, starts = _solve(judge, allowed, planning.jobs, planning.crews, weigh=True)
-    if outcome.found:
-        return Plan(starts=starts, proven_optimal=outcome.optimal)
+
+    @cache
+    def lost_mw(out: Out) -> float:
+        return 0.0 if not out else judge.verdict(out).lost_mw if allowed(out) else math.inf
+
+    first, windows, mwh_per_mw = _calendar(judge, planning.jobs)
+    known_mwh, days = first_plan(planning.jobs, windows, planning.crews, lost_mw, mwh_per_mw)
+    outcome, better = _solve(judge, allowed, planning.jobs, planning.crews, known_mwh)
+    if better or days:
+        starts = tuple(first + dt.timedelta(day) for day in better or days)
+        return Plan(starts=starts, proven_optimal=outcome.optimal or outcome.infeasible)
     if not outcome.infeasible:
         raise NoSolutionError(
             [f"No plan was found within {TIME_LIMIT_S:g} s. Plan fewer jobs at once."]
@@ -48,10 +61,7 @@ def plan_jobs(judge: Combinations, planning: Planning) -> Plan:
     conflict = list(planning.jobs)
     for job in planning.jobs:  # Drop every job without which the rest are still impossible.
         rest = [other for other in conflict if other is not job]
-        if (
-            len(rest) > 1
-            and _solve(judge, allowed, rest, planning.crews, weigh=False)[0].infeasible
-        ):
+        if len(rest) > 1 and _solve(judge, allowed, rest, planning.crews, None)[0].infeasible:
             conflict = rest
     reasons = [
         f"These jobs cannot all be placed between their dates: {', '.join(j.job for j in conflict)}."
@@ -71,21 +81,30 @@ def plan_jobs(judge: Combinations, planning: Planning) -> Plan:
     )
 
 
+def _calendar(judge: Combinations, jobs: Sequence[Job]) -> tuple[dt.date, list[range], Floats]:
+    """Return day 0, the days on which each job may start, and each day's energy per MW."""
+    first, last = min(job.earliest_start for job in jobs), max(job.latest_end for job in jobs)
+    windows = [
+        range((job.earliest_start - first).days, (job.latest_end - first).days - job.days + 2)
+        for job in jobs
+    ]
+    return first, windows, daily_mwh_per_mw(judge.study, first, (last - first).days + 1)
+
+
 def _solve(
     judge: Combinations,
     allowed: Callable[[Out], bool],
     jobs: Sequence[Job],
     crews: int,
-    weigh: bool,
-) -> tuple[Outcome, tuple[dt.date, ...]]:
-    """``starts[j, d]`` is 1 if job j starts on day d; each day then takes one allowed set as out."""
+    to_beat_mwh: float | None,
+) -> tuple[Outcome, list[int]]:
+    """Find the best plan that loses less than ``to_beat_mwh``; with None, any plan at all.
+
+    ``starts[j, d]`` is 1 if job j starts on day d; each day then takes one allowed set as out.
+    """
     import pyomo.environ as pyo
 
-    first = min(job.earliest_start for job in jobs)
-    windows = [
-        range((job.earliest_start - first).days, (job.latest_end - first).days - job.days + 2)
-        for job in jobs
-    ]
+    _, windows, mwh_per_mw = _calendar(judge, jobs)
     model = pyo.ConcreteModel()
     model.starts = pyo.Var(
         [(j, day) for j, days in enumerate(windows) for day in days], domain=pyo.Binary
@@ -97,7 +116,7 @@ def _solve(
         model.rules.add(sum(model.starts[j, day] for day in days) == 1)
         for day, offset in product(days, range(jobs[j].days)):
             running[day + offset][j].append(model.starts[j, day])
-    mwh_per_mw, losses = daily_mwh_per_mw(judge.study, first, max(running) + 1), []
+    losses = []
     for day, possible in running.items():
         active = {j: pyo.quicksum(starts) for j, starts in possible.items()}
         feeders = sorted({jobs[j].feeder for j in active})
@@ -117,14 +136,19 @@ def _solve(
         losses += [
             mwh_per_mw[day] * judge.verdict(out).lost_mw * taken for out, taken in takes.items()
         ]
-    model.cost = pyo.Objective(expr=pyo.quicksum(losses) if weigh else 0 * model.takes[1])
+    model.cost = pyo.Objective(
+        expr=0 * model.takes[1] if to_beat_mwh is None else pyo.quicksum(losses)
+    )
+    if to_beat_mwh is not None and to_beat_mwh < math.inf:
+        if not to_beat_mwh:
+            return Outcome(found=False, optimal=False, infeasible=True, bound=None), []
+        model.rules.add(model.cost.expr <= to_beat_mwh - _RESOLUTION * max(to_beat_mwh, 100))
     outcome = run(model, find_solver(), TIME_LIMIT_S)
     if not outcome.found:
-        return outcome, ()
-    days_in = (
+        return outcome, []
+    return outcome, [
         max(days, key=lambda day: model.starts[j, day].value) for j, days in enumerate(windows)
-    )
-    return outcome, tuple(first + dt.timedelta(day) for day in days_in)
+    ]
 
 
 def _allowed_sets(feeders: Sequence[str], most: int, allowed: Callable[[Out], bool]) -> list[Out]:

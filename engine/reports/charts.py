@@ -1,6 +1,7 @@
 """The PDF's figures, drawn with Matplotlib so that no browser is needed."""
 
 import datetime as dt
+import textwrap
 from typing import Any
 
 import pandas as pd
@@ -74,7 +75,7 @@ def one_line_chart(study: Study) -> Figure:
     diagram, ties = diagram_of(study), study.open_branches(None)
     figure, axes = _figure(min(0.7 + 0.42 * diagram.rows, 8.8))
     size = min(6.5, 130 / diagram.rows, 80 / diagram.width)
-    axes.set(xlim=(-0.7, diagram.width + 0.7), ylim=(diagram.rows - 0.4, -0.7))
+    axes.set(xlim=(-0.9, diagram.width + 0.7), ylim=(diagram.rows - 0.4, -0.7))
     axes.set_axis_off()
     for name, route in diagram.routes.items():
         look: dict[str, Any] = (
@@ -88,7 +89,7 @@ def one_line_chart(study: Study) -> Figure:
         if t.transformer in diagram.middles
     }
     for label, points, marker, colour, offset in (
-        ("Grid", grids, "X", "black", (-4, 6)),
+        ("Grid", grids, "X", "black", (-16, -2)),
         ("Transformer", transformers, "D", GREY, (0, 6)),
         ("Turbine", diagram.turbines, "o", BLUE, (0, 5)),
         ("Relay", diagram.relays, "s", ORANGE, (0, -10)),
@@ -137,11 +138,8 @@ def time_current_chart(plot: Plot) -> Figure:
         )
         if trace.label:
             handles.append(line)
-            labels.append(
-                "\n".join(
-                    _short(part, 36) for part in trace.label.replace(" A: ", " A:\n").split("\n")
-                )
-            )
+            lines = trace.label.replace(" A: ", " A:\n").splitlines()
+            labels.append("\n".join(textwrap.fill(line, 36, max_lines=2) for line in lines))
     axes.set(
         xlim=plot.current_range_a, ylim=plot.time_range_s, xlabel=plot.axis_title, ylabel="Time (s)"
     )

@@ -56,7 +56,9 @@ def picture(figure: Figure) -> Image:
     """Return a figure as wide as the page."""
     data = io.BytesIO()
     figure.savefig(data, format="png", dpi=170, pil_kwargs={"compress_level": 1})
-    return Image(data, WIDTH, WIDTH * figure.get_figheight() / figure.get_figwidth())
+    image = Image(data, WIDTH, WIDTH * figure.get_figheight() / figure.get_figwidth())
+    image.spaceAfter = 14
+    return image
 
 
 def table(frame: pd.DataFrame, size: float = 7.0, currency: str = "") -> Table:
@@ -73,7 +75,7 @@ def table(frame: pd.DataFrame, size: float = 7.0, currency: str = "") -> Table:
         least.append(max(head_width, min(word_width, 90)) + 2 * _PADDING + 1)
         full = max(stringWidth(cell, FONT, size) for cell in cells)
         most.append(max(least[-1], full + 2 * _PADDING + 1))
-        side: Literal["left", "right"] = "left" if heading.decimals is None else "right"
+        side: Literal[0, 2] = 0 if heading.decimals is None else 2  # Left or right.
         head, body = (
             ParagraphStyle("", fontName=f, fontSize=size, leading=size * 1.25, alignment=side)
             for f in (BOLD, FONT)

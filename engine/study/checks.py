@@ -33,13 +33,12 @@ def _check(study: Study, log: Log) -> None:
         _check_relay(study, relay, index, log)
     _check_faults(study, log)
     _check_settings(study, log)
-    before = len(log.errors)
     if study.has_network:
         _check_references(study, log)
     _check_wind(study, log)
     _check_options(study, log)
-    sound = not any(table in log.refused for table in (*_NETWORK_TABLES, "relays"))
-    if study.grids and sound and not any(e.table in TABLES for e in log.errors[before:]):
+    named_apart = len(study.branch_ends) == len(study.sections) + len(study.transformers)
+    if study.grids and named_apart and not any(table in log.refused for table in _NETWORK_TABLES):
         check_connections(study, log)
 
 

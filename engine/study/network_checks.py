@@ -10,7 +10,7 @@ VOLTAGE_TOLERANCE = 0.15
 
 
 def check_connections(study: Study, log: Log) -> None:
-    """Log loops, unfed turbines and mismatched voltages. References must be known to hold."""
+    """Log loops, unfed turbines and mismatched voltages. The network's own tables must be whole."""
     places = {row.transformer: ("transformers", i) for i, row in enumerate(study.transformers)}
     places |= {row.section: ("sections", i) for i, row in enumerate(study.sections)}
     groups, loops = _connect(study, study.open_branches(None), ())
@@ -23,10 +23,11 @@ def check_connections(study: Study, log: Log) -> None:
         log.error(message, table, index, table.removesuffix("s"), branch)
     fed = groups.subset(study.grids[0].bus)
     for index, turbine in enumerate(study.turbines):
-        if turbine.bus not in fed:
+        if turbine.bus in groups and turbine.bus not in fed:
             message = f"{turbine.turbine} has no path to the grid. Look for a missing section."
             log.error(message, "turbines", index, "bus", turbine.bus)
-    for index, scenario in enumerate(() if loops else study.scenarios):
+    in_doubt = loops or any(error.table in ("relays", "scenarios") for error in log.errors)
+    for index, scenario in enumerate(() if in_doubt else study.scenarios):
         for tie in _connect(study, study.open_branches(scenario), scenario.close)[1]:
             message = "closing this makes a loop. Open a relay or section on that loop too."
             log.error(message, "scenarios", index, "close", tie)

@@ -4,13 +4,15 @@ These models are the only statement of the format. The reader and the docs are d
 """
 
 import math
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cache, partial
 from typing import Annotated, Any, cast
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
+from windrelay.engine.curves import CURVE_CODES
 from windrelay.engine.study.relay_models import relay_models
 
 FORMAT = 1
@@ -43,6 +45,19 @@ NotNegative = Annotated[float, Field(ge=0, le=_LARGEST)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 
 
+def _one_of(known: Callable[[], Collection[str]]) -> AfterValidator:
+    def check(name: str) -> str:
+        if name not in known():
+            raise ValueError(f"{name!r} is not one of {' '.join(known())}")
+        return name
+
+    return AfterValidator(check)
+
+
+CurveCode = Annotated[str, _one_of(lambda: CURVE_CODES)]
+ModelName = Annotated[str, _one_of(relay_models)]
+
+
 def _cell(kind: Kind, description: str, default: object = ...) -> Any:
     return Field(default, description=description, json_schema_extra={"kind": kind.name})
 
@@ -68,7 +83,7 @@ class Options(Row):
     t_max_s: Positive | None = _number("Longest desired trip time of a primary relay.", None)
     penalty: NotNegative = _number("Weight of each second over t_max_s.", 10.0)
     backup_weight: NotNegative = _number("Weight of the backups' times in the objective.", 0.0)
-    curves: Annotated[tuple[str, ...], Field(min_length=1)] = _cell(
+    curves: Annotated[tuple[CurveCode, ...], Field(min_length=1)] = _cell(
         Kind.CURVES, "Allowed curves.", ("NI", "VI", "EI")
     )
     fault_impedances_ohm: Annotated[tuple[NotNegative, ...], Field(min_length=1)] | None = _cell(
@@ -133,7 +148,9 @@ class Relay(Row):
     ct_secondary_a: Positive | None = _number(
         "The CT's secondary rating, if not in ct_ratio.", None
     )
-    model: str | None = _cell(Kind.MODEL, "A relay model, which fills in the empty columns.", None)
+    model: ModelName | None = _cell(
+        Kind.MODEL, "A relay model, which fills in the empty columns.", None
+    )
     mc_min: Positive | None = _number("Lowest pickup multiplier (MC).", None)
     mc_max: Positive | None = _number("Highest MC.", None)
     mc_step: Positive | None = _number("Step of MC.", None)
@@ -147,7 +164,7 @@ class Relay(Row):
     saturation_multiple: Annotated[float, Field(gt=1, le=_LARGEST)] | None = _number(
         "The curve is flat beyond this multiple of the pickup.", None
     )
-    curves: tuple[str, ...] | None = _cell(Kind.CURVES, "Narrows the study's curves.", None)
+    curves: tuple[CurveCode, ...] | None = _cell(Kind.CURVES, "Narrows the study's curves.", None)
     may_exceed_t_max: bool = _yes_no("With no, t_max_s is a hard limit for this relay.", True)
     locked: bool = _yes_no("Keep the setting in service, and optimise the other relays.", False)
     assumed: tuple[str, ...] = _assumed()
@@ -278,7 +295,7 @@ class StoredSetting(Row):
     """The setting that a relay has in service."""
 
     relay: Name = _text("The relay's name.")
-    curve: str = _cell(Kind.CURVE, "Its curve.")
+    curve: CurveCode = _cell(Kind.CURVE, "Its curve.")
     tms: Positive = _number("Its time multiplier.")
     mc: Positive = _number("Its pickup multiplier.")
     beta: Positive | None = _number("β of a custom curve.", None)

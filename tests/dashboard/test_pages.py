@@ -120,3 +120,55 @@ def test_a_study_of_faults_alone_opens_every_page(start):
     app = start({"relays": SMALL["relays"], "faults": faults})
     assert all(go(app, page).header for page in PAGES)
     assert "no diagram" in text(go(app, "farm"))
+
+
+IN_SERVICE = {
+    **SMALL,
+    "settings": "relay,curve,tms,mc\nFA,NI,0.05,2\nMA,NI,0.05,1.5\nFB,NI,0.2,2\nMB,NI,0.05,1.5",
+}
+
+
+def test_the_audit_follows_a_hand_edit(start):
+    app = start(IN_SERVICE, "audit")
+    assert app.radio("subject").set_value("Today's settings").run().metric[0].value == "1"
+    assert "does not accept TMS 0.205" in text(app.number_input("edit tms").set_value(0.205).run())
+    assert app.number_input("edit tms").set_value(0.2).run().metric[0].value == "0"
+    press(app, "Choose these settings")
+    assert go(app, "settings").dataframe[0].value["tms"].tolist() == [0.2, 0.05, 0.2, 0.05]
+
+
+def test_todays_settings_are_repaired_and_locked(start):
+    app = start(IN_SERVICE, "today")
+    assert "errors 1 to 0" in text(app)
+    press(app, "Find the fewest changes that clear every error")
+    assert "Fewest changes: 1 relay" in text(app) and len(app.dataframe[0].value) == 1
+    app.multiselect("locks").set_value(["FB"]).run()
+    assert go(app, "settings").dataframe[0].value.loc[2, ["curve", "tms"]].tolist() == ["NI", 0.2]
+
+
+def test_the_maintenance_questions(start):
+    app = start(SMALL, "maintenance")
+    app.multiselect[0].set_value(["FA"]).run()
+    assert "Fine at any wind" in text(app) and "3. Close TIE" in text(app)
+    assert "it loses 84.0 MWh" in text(
+        app.radio("question").set_value("When?").run()
+    )  # 7 days of 12.
+    # 12 MWh a day at 50 makes up the 50,000 between the two costs in 83.3 days, after the first 3.
+    assert "within 86.3 days" in text(app.radio("question").set_value("Now or later?").run())
+    assert "example price" not in text(app.number_input("price").set_value(60.0).run())
+
+
+def test_outages_are_generated_beside_the_listed(start):
+    app = start(SMALL, "your_farm")
+    app.radio("task").set_value("Outages").run()
+    press(app, "Generate the outages")
+    assert "1 outages are generated" in text(go(app, "energy"))
+
+
+def test_the_compare_page(start):
+    app = start(SMALL, "compare")
+    app.multiselect[0].set_value(["de-lp-dfs", "de-lp-sr"])
+    app.number_input[0].set_value(2)
+    app.checkbox[0].check()
+    press(app, "Compare the methods")
+    assert app.dataframe[0].value["feasible_runs"].tolist() == [2, 2]

@@ -114,3 +114,23 @@ def published_settings(case):
         for row in reference("settings")
         if row["case"] == case
     ]
+
+
+WIND = "month,capacity_factor\n" + "".join(
+    f"{year}-{month:02d},{0.04 * month + shift:.2f}\n"
+    for year, shift in ((2020, -0.02), (2021, 0.02))
+    for month in range(1, 13)
+)
+AWKWARD = ("=1+1", "<b>x", "**x**", "São João")
+
+
+def awkward_farm():
+    """SMALL, with wind and with relays whose names look like formulas and markup."""
+    tables = {
+        **SMALL,
+        "study": "key,value\nname,**x** <b>x :smile: $a$\nt_max_s,0.3",
+        "capacity_factors": WIND,
+    }
+    for old, new in zip(("FA", "MA", "FB", "MB"), AWKWARD, strict=True):
+        tables = {name: text.replace(old, new) for name, text in tables.items()}
+    return tables

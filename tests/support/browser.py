@@ -1,5 +1,6 @@
 """A visitor to the dashboard, in a real browser."""
 
+import re
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -28,7 +29,9 @@ class Visitor:
         self.settle()
 
     def go(self, title):
-        self.page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click()
+        self.page.get_by_test_id("stSidebarNav").get_by_role(
+            "link", name=re.compile(f"{title}$")
+        ).click()
         self.on(title)
 
     def sees(self, text):
@@ -56,13 +59,40 @@ class Visitor:
         self.page.wait_for_timeout(300)
         self.page.mouse.click(x, y)
 
-    def click_row(self, row):
+    def click_row(self, row, x=150):
         """Click a row of the page's first table, counting from 0."""
         grid = self.main.get_by_test_id("stDataFrame").first
         grid.scroll_into_view_if_needed()
         expect(grid.locator("td").first).to_be_attached()
         box = grid.bounding_box()
-        x, y = box["x"] + 150, box["y"] + 35 * (row + 1.5)
+        x, y = box["x"] + x, box["y"] + 35 * (row + 1.5)
         self.page.mouse.move(x, y, steps=3)
         self.page.wait_for_timeout(300)
         self.page.mouse.click(x, y, delay=50)
+
+    def tab(self, name):
+        self.main.get_by_test_id("stRadio").get_by_text(name, exact=True).click()
+        self.page.wait_for_timeout(300)
+        self.settle()
+
+    def pick(self, label, option):
+        self.main.get_by_role("combobox", name=label).click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.wait_for_timeout(300)
+        self.settle()
+
+    def upload(self, name, content):
+        file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+        self.main.locator("input[type=file]").first.set_input_files(file)
+
+    def type_in_table(self, text, row, column):
+        self.click_row(row, x=70)
+        for _ in range(column):
+            self.page.keyboard.press("ArrowRight", delay=100)
+        self.page.keyboard.press("Enter", delay=100)
+        editor = self.page.locator("#portal textarea")
+        editor.fill(text)
+        self.page.wait_for_timeout(200)
+        editor.press("Enter")
+        self.page.wait_for_timeout(800)
+        self.settle()

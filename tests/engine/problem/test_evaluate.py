@@ -18,6 +18,7 @@ from windrelay.engine import NoSolutionError, Setting, solve
 from windrelay.engine.problem.build import build_problem
 from windrelay.engine.problem.evaluate import objective_s, own_times_s, violations
 from windrelay.engine.problem.settings import SetRelays
+from windrelay.engine.problem.solution import accept
 from windrelay.engine.results.relay_tables import coordination_table
 
 PRINTED_SETTINGS_GIVE = {"G": 1.9732, "L100": 55.4485}
@@ -90,13 +91,19 @@ def test_a_primary_counts_once_however_many_backups():
         ({"B": {"tms": 0.3}}, {"margin"}),
         ({"B": {"tms": 0.45}}, {"range"}),
         ({"B": {"mc": 1.5}}, {"range"}),
-        ({"B": {"curve": "LTI", "beta": 120}}, {"range"}),
+        ({"B": {"beta": 14}}, {"range"}),
         ({"B": {"mc": 4}}, {"no_pickup"}),
         ({"B": {"mc": 8}}, {"no_pickup", "sensitivity"}),
     ],
 )
 def test_broken_constraints_are_found(changes, rules):
     assert judged(**changes)[1] == rules
+
+
+def test_a_curve_outside_the_study_is_never_a_solution():
+    settings = [GOOD["P"], replace(GOOD["B"], curve="LTI", beta=120)]
+    with pytest.raises(NoSolutionError, match="does not allow B's curve"):
+        accept(build_problem(study_of(ONE_PAIR)), settings, "")
 
 
 def test_the_time_limit_is_hard_only_where_asked():

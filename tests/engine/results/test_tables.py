@@ -1,6 +1,6 @@
 import pytest
 
-from support import SMALL, aracati_problem, study_of, thesis_problem
+from support import SMALL, WIND, aracati_problem, study_of, thesis_problem
 from windrelay.engine import Setting, front
 from windrelay.engine.problem.build import build_problem
 from windrelay.engine.results import advice
@@ -8,11 +8,6 @@ from windrelay.engine.results.diagram import diagram_of
 from windrelay.engine.results.energy import EnergyTables, Fate, effects_of
 from windrelay.engine.results.relay_tables import settings_table
 
-WIND = "month,capacity_factor\n" + "".join(
-    f"{year}-{month:02d},{0.04 * month + shift:.2f}\n"
-    for year, shift in ((2020, -0.02), (2021, 0.02))
-    for month in range(1, 13)
-)
 FARM = {**SMALL, "study": "key,value\nhousehold_kwh_per_month,200", "capacity_factors": WIND}
 
 

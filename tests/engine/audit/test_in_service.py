@@ -1,0 +1,160 @@
+"""Locks, the fewest changes, and relay models."""
+
+from itertools import combinations
+
+import pytest
+
+from support import SMALL, edited, study_of, with_column
+from support.brute_force import random_farm, random_mesh
+from windrelay.engine import NoSolutionError, Setting, StudyError, check, front, solve
+from windrelay.engine.curves import STANDARD_CURVES
+from windrelay.engine.formats.reader import with_locks
+from windrelay.engine.methods.repair import fewest_changes
+from windrelay.engine.problem.build import build_problem
+from windrelay.engine.results.audit_tables import device_sheet
+from windrelay.engine.study.schema import StoredSetting
+from windrelay.engine.study.setting import in_service, redialled
+
+TODAY = {
+    **SMALL,
+    "relays": SMALL["relays"].replace("0.1,5,0.1,", "0.5,3,0.5,"),
+    "settings": "relay,curve,tms,mc,beta,gamma\n"
+    "FA,VI,0.1,2,,\nMA,custom,0.3,1.5,10,0.5\nFB,NI,0.3,2,,\nMB,IEEE-VI,0.1,1.5,,",
+}
+
+
+@pytest.mark.parametrize("method", ["exact", "milp", "de-lp-dfs"])
+def test_locked_relays_stay_and_the_rest_follow(method):
+    study = with_locks(study_of(TODAY), ["MA", "MB"])
+    solution, today = solve(study, method=method), in_service(study)
+    assert [s.relay for s in solution.settings if s == today[s.relay]] == ["MA", "MB"]
+    assert solution.objective_s == pytest.approx(solve(study).objective_s)
+    assert solution.objective_s > solve(study_of(TODAY)).objective_s
+
+
+def test_locks_that_cannot_work_say_which_to_lift():
+    with pytest.raises(NoSolutionError, match="Unlock FA or MA"):
+        solve(with_locks(study_of(TODAY), ["FA", "MA"]))
+    with pytest.raises(NoSolutionError, match="FB is locked"):
+        solve(with_locks(study_of(edited(TODAY, "settings", "NI,0.3,2", "NI,0.3,1")), ["FB"]))
+
+
+def feasible_with(study, locked):
+    try:
+        return bool(solve(with_locks(study, locked)))
+    except NoSolutionError:
+        return False
+
+
+@pytest.mark.parametrize(
+    "generate, seed", [(random_farm, s) for s in range(6)] + [(random_mesh, s) for s in range(3)]
+)
+def test_fewest_changes_equals_trying_every_set_of_locks(generate, seed, monkeypatch):
+    monkeypatch.setattr(
+        "windrelay.engine.methods.single.proven_impossible", lambda _: NoSolutionError([])
+    )
+    study = generate(seed)
+    rows = [
+        StoredSetting(
+            relay=r.relay,
+            curve=r.curves[0],
+            tms=round(r.tms_min + r.tms_step * (i % 2), 6),
+            mc=r.mc_values[i % 2],
+        )
+        for i, r in enumerate(study.relays)
+    ]
+    study, names = study.replace(settings=tuple(rows)), [row.relay for row in rows]
+    if not feasible_with(study, []):
+        with pytest.raises(NoSolutionError):
+            fewest_changes(build_problem(study))
+        return
+    repair = fewest_changes(build_problem(study))
+    assert repair.proven_fewest and check(study, repair.solution.settings).count("error") == 0
+    one_more = combinations(names, len(names) - len(repair.changed) + 1)
+    assert not any(feasible_with(study, locked) for locked in one_more)
+
+
+def test_a_repair_keeps_holding_what_was_held():
+    study = study_of(edited(TODAY, "settings", "FB,NI,0.3,2", "FB,NI,0.305,2"), backup_weight=1)
+    repair = fewest_changes(build_problem(study))
+    assert repair.changed == ["FA", "FB"] and repair.solution.ens_mwh == check(study).ens_mwh
+
+
+def with_models(model):
+    rows = "".join(
+        f"{place},100,{model}\n" for place in ("FA,SA1,G", "MA,SA2,A1", "FB,SB1,G", "MB,SB2,B1")
+    )
+    return {**SMALL, "relays": "relay,branch,bus,ct_ratio,model\n" + rows}
+
+
+def test_a_model_fills_in_the_device():
+    relay = study_of(with_models("abb 615")).relays[0]
+    assert (relay.mc_max, relay.tms_max, relay.min_time_s, relay.saturation_multiple) == (
+        5,
+        15,
+        0.03,
+        50,
+    )
+
+
+def test_a_device_without_programmable_curves_never_gets_one():
+    solutions = front(study_of(with_models("SEL-751"), curves="custom")).solutions
+    assert {s.curve for solution in solutions for s in solution.settings} <= {"NI", "VI", "EI"}
+    with pytest.raises(StudyError, match="SEL-751 has only the curves"):
+        study_of(with_column(with_models("SEL-751"), "relays", "curves", {"FA": "custom"}))
+
+
+@pytest.mark.parametrize("method", ["exact", "de-lp-dfs", "de"])
+def test_each_curve_keeps_its_own_tms_range(method):
+    # The SEL-751's U curves start at a dial of 0.5; its IEC curves end at 1.5, too soon for this CTI.
+    study = study_of(with_models("SEL-751"), curves="EI U2", cti_s=1.5, sensitivity_margin=0.1)
+    settings = solve(study, method=method).settings
+    assert all(s.tms >= 0.5 if s.curve == "U2" else s.tms <= 1.5 for s in settings)
+    assert {s.curve for s in settings if s.relay.startswith("F")} == {"U2"}
+
+
+@pytest.mark.parametrize("code", list(STANDARD_CURVES)[3:])
+def test_every_curve_in_every_method(code):
+    study = study_of({**TODAY, "settings": None}, curves=code, cti_s=0.01)
+    found = [solve(study, method=method).objective_s for method in ("exact", "milp", "de-lp-dfs")]
+    assert found == pytest.approx([found[0]] * 3)
+
+
+def test_sheets_use_each_devices_names_and_units():
+    sel = device_sheet(
+        study_of(with_models("SEL-751")),
+        [Setting(r, "VI", 0.2, 1.302, 13.5, 1) for r in ("FA", "MA", "FB", "MB")],
+    )
+    assert sel.iloc[:3, 2:].values.tolist() == [
+        ["51P1C", "C2", ""],
+        ["51P1P", "6.51", "A secondary"],
+        ["51P1TD", "0.20", ""],
+    ]
+    abb = device_sheet(
+        study_of(with_models("ABB-615")),
+        [Setting(r, "custom", 0.2, 1.3, 4.5, 0.7) for r in ("FA", "MA", "FB", "MB")],
+    )
+    assert abb["entry"][:7].tolist() == [
+        "Programmable",
+        "1.30",
+        "0.20",
+        "4.50",
+        "0.00",
+        "0.70",
+        "1.00",
+    ]
+
+
+def test_a_model_refuses_what_its_device_lacks():
+    with pytest.raises(StudyError, match=r"takes 0\.05 to 5"):
+        study_of(with_column(with_models("ABB-615"), "relays", "mc_max", {"FA": 8}))
+    with pytest.raises(StudyError, match="5 A input"):
+        study_of(edited(with_models("SEL-751"), "relays", "G,100", "G,100/1"))
+
+
+def test_a_hand_edit_stays_on_the_devices_steps():
+    study = study_of(TODAY)
+    relay, setting = study.relays[0], in_service(study)["FA"]
+    assert redialled(relay, setting, "curve", "EI") == Setting("FA", "EI", 0.1, 2, 80, 2)
+    with pytest.raises(StudyError, match=r"does not accept MC 2\.2"):
+        redialled(relay, setting, "mc", 2.2)

@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+
+from support import aracati_problem, published_settings, thesis_problem
+from windrelay.engine.results import time_current
+from windrelay.engine.results.relay_tables import coordination_table
+
+
+def test_the_plot_agrees_with_the_tables_and_refers_to_one_voltage():
+    problem, settings = thesis_problem("E"), published_settings("E")
+    plot = time_current.time_current_plot(
+        problem, problem.states[0], "R12", settings, ("A", published_settings("A"))
+    )
+    traces = {trace.label: trace for trace in plot.traces}
+    assert plot.axis_title == "Current (A at 34.5 kV)"
+    assert traces["R1A: EI, TMS 0.06, 336 A"].current_a[0] == pytest.approx(
+        336 * 230 / 34.5, rel=1e-3
+    )
+    assert "R2 (A): NI, TMS 0.05, 1,584 A" in traces
+    assert "Fault R12/0, 5,409 A: R12 2 ms, R2 203 ms" in traces  # Published times.
+    curve = traces["R2: EI, TMS 0.05, 1,160 A"]
+    table = coordination_table(problem, settings).query("fault == 'R12/0' and enforced").iloc[0]
+    on_curve_s = np.exp(
+        np.interp(np.log(table["backup_a"]), np.log(curve.current_a), np.log(curve.time_s))
+    )
+    assert on_curve_s * 1e3 == pytest.approx(table["backup_ms"], rel=2e-3)
+    cable, inrush = traces["Cable S2-3 damage limit"], traces["TR1 inrush"]
+    assert cable.current_a**2 * cable.time_s == pytest.approx(11_300**2)
+    assert inrush.current_a[0] == pytest.approx(12 * 1673.5, rel=1e-4)
+    assert {"margin", "load", "transfer"} <= {trace.look for trace in plot.traces}
+
+
+@pytest.mark.parametrize("fault", ["R12/0", "R12/end"])
+def test_the_operating_sequence_with_and_without_a_failed_breaker(fault):
+    problem, settings = aracati_problem(), published_settings("J")
+    state = problem.states[0]
+    row = next(row for row in time_current.faults_on(state, ["R12"]) if row.fault == fault)
+    intended, failed = (
+        time_current.operating_sequence(problem, state, row, settings, x) for x in (False, True)
+    )
+    assert intended["relay"].tolist() == ["R12", "R2", "R1B", "R1A"]
+    assert intended["action"].tolist() == ["opens", "resets", "resets", "resets"]
+    assert (intended["turbines_lost"].sum(), failed["turbines_lost"].sum()) == (3, 6)
+    assert failed["action"].tolist()[:2] == ["trips, but its breaker fails", "opens"]

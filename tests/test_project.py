@@ -1,0 +1,103 @@
+"""The project's own rules: its layers, its public names and its docs."""
+
+import ast
+import re
+import shlex
+
+import pytest
+
+import windrelay.engine
+from support import ROOT
+from windrelay.engine.audit.rules import RULES
+from windrelay.engine.cli.main import main
+from windrelay.engine.formats.writer import default_of
+from windrelay.engine.study import limits
+from windrelay.engine.study.schema import TABLES, Options, columns_of
+
+STAGES = [
+    *("study", "formats", "network", "problem", "search", "proof", "methods"),
+    *("audit", "results", "planning", "reports", "comparison", "cli"),
+]
+DOCS = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def imports_of(folder):
+    for file in folder.rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                yield node.module
+            elif isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+
+
+def test_the_engine_never_imports_streamlit_or_the_dashboard():
+    assert not [
+        name
+        for name in imports_of(ROOT / "engine")
+        if re.match("streamlit|windrelay.dashboard", name)
+    ]
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_a_stage_imports_only_earlier_ones(stage):
+    later = tuple(f"windrelay.engine.{name}" for name in STAGES[STAGES.index(stage) + 1 :])
+    assert not [name for name in imports_of(ROOT / "engine" / stage) if name.startswith(later)]
+
+
+def test_the_public_names_stay():
+    assert set(windrelay.engine.__all__) == {
+        *(
+            "Audit",
+            "Finding",
+            "Front",
+            "NoSolutionError",
+            "Setting",
+            "Solution",
+            "Study",
+            "StudyError",
+        ),
+        *("check", "front", "load_study", "solve"),
+    }
+
+
+def doc(name):
+    return (ROOT / "docs" / name).read_text("utf-8")
+
+
+@pytest.mark.parametrize("model", [Options, *TABLES.values()], ids=lambda model: model.__name__)
+def test_the_format_page_follows_the_schema(model):
+    rows = [
+        f"| `{c.name}` | {default_of(c)} | {c.description} |" for c in columns_of(model).values()
+    ]
+    assert "\n".join(rows) in doc("study-format.md"), "Put these rows there:\n" + "\n".join(rows)
+
+
+def test_the_docs_state_every_limit_and_rule():
+    assert all(
+        f"{getattr(limits, name):,}" in doc("your-farm.md")
+        for name in vars(limits)
+        if name.isupper()
+    )
+    assert all(f"`{rule}`" in doc("audit.md") for rule in RULES)
+
+
+@pytest.mark.parametrize("page", DOCS, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_walk_through_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(r"```sh\n(.*?)```", doc("your-farm.md"), re.DOTALL)
+    commands = [
+        shlex.split(line) for block in blocks for line in block.replace("\\\n", "").splitlines()
+    ]
+    assert len(commands) >= 4 and all(words[0] == "windrelay" for words in commands)
+    assert [main(words[1:]) for words in commands] == [0] * len(commands)
+    assert (tmp_path / "report.pdf").stat().st_size > 0
+
+
+def test_the_python_example_runs(capsys):
+    exec(re.search(r"```python\n(.*?)```", doc("commands.md"), re.DOTALL)[1], {})
+    assert "2.1030" in capsys.readouterr().out
