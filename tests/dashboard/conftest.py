@@ -56,15 +56,15 @@ def address(browser, tmp_path_factory):
             server.kill()
 
 
+@pytest.fixture(scope="session")
+def tabs(browser):
+    """One profile for all tests, so that the scripts load once. Each tab is a visitor of its own."""
+    return browser.new_context(viewport={"width": 1440, "height": 1400}, reduced_motion="reduce")
+
+
 @pytest.fixture
-def visit(browser, address):
+def visit(tabs, address):
     """Open the dashboard as a new visitor."""
-    contexts = []
-
-    def open_page():
-        contexts.append(browser.new_context(viewport={"width": 1440, "height": 1400}))
-        return Visitor(contexts[-1].new_page(), address)
-
-    yield open_page
-    for context in contexts:
-        context.close()
+    yield lambda: Visitor(tabs.new_page(), address)
+    for page in tabs.pages:
+        page.close()

@@ -137,9 +137,7 @@ def test_four_visitors_at_once_each_get_their_own(visit):
         visitor.press("Run DE-LP-DFS")
     for number, visitor in enumerate(visitors, 1):
         visitor.sees("found by de-lp-dfs")
-        visitor.sees(
-            f"outages cost {50 * number:.1f} MWh a year"
-        )  # 1 MW at 0.5, for its own hours.
+        expect(visitor.sidebar).to_contain_text(f"Lost: {50 * number:.1f} MWh")  # 1 MW at 0.5.
         visitor.sidebar.get_by_role("combobox").click()
         expect(visitor.page.get_by_role("option")).to_have_text(
             ["aracati", "aracati-thesis", f"Farm {number}"]

@@ -154,7 +154,7 @@ def test_no_solution_on_the_aracati_front_has_an_error():
 
 @pytest.mark.parametrize("method", ["exact", "de-lp-dfs"])
 def test_zone_end_faults_constrain_the_optimiser(method):
-    options = {"sensitivity_margin": 0.15, "curves": "EI"}
+    options = {"sensitivity_margin": 0.17, "curves": "EI"}
     tables = edited(SMALL, "scenarios", "FA MA,TIE", "FA,")
     free, bound = (study_of(tables, zone_end_faults=key, **options) for key in ("no", "yes"))
     assert messages(check(free, solve(free, method=method).settings), "reach")

@@ -1,0 +1,172 @@
+"""The benchmarks behind docs/performance.md. Run one or more by name, on an idle machine."""
+
+import argparse
+import csv
+import statistics
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from large_farm import large_farm
+from page_changes import page_changes
+from textbook import TextbookDeLp
+
+from windrelay.engine import Study, front, load_study, solve
+from windrelay.engine.comparison.runs import compare_methods
+from windrelay.engine.formats.reader import with_table
+from windrelay.engine.methods.request import Request
+from windrelay.engine.methods.single import solve_problem
+from windrelay.engine.problem.build import build_problem
+from windrelay.engine.problem.solution import accept
+from windrelay.engine.proof.milp import Milp
+from windrelay.engine.search.layout import layout_of
+from windrelay.engine.search.solvers import Solver, find_solver
+from windrelay.engine.study.cases import CASES
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def _case(name: str) -> Study:
+    return load_study("aracati-thesis", CASES[name].options)
+
+
+def _seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    """Return the median time of some work."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return statistics.median(times)
+
+
+def _peak_mb() -> float:
+    """Return this process's peak resident memory, from Linux's own record."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) / 1024
+
+
+def quality(args: argparse.Namespace) -> None:
+    """DE-LP-DFS over 30 seeds, against the published best of each case."""
+    with (ROOT / "tests" / "reference" / "cases.csv").open() as file:
+        published = {row["case"]: float(row["best_objective_s"]) for row in csv.DictReader(file)}
+    for name, best_s in published.items():
+        runs = compare_methods(build_problem(_case(name)), ["de-lp-dfs"], 30, False).runs
+        found = np.array([run.objective_s for run in runs], dtype=float)
+        print(
+            f"{name}: published {best_s}, best {found.min():.4f}, worst {found.max():.4f} "
+            f"({found.max() / best_s - 1:+.2%}), {(found <= best_s + 2e-4).sum()} of 30 reach it"
+        )
+
+
+def speed(args: argparse.Namespace) -> None:
+    """Whole runs on cases E and J, as ratios to the textbook DE-LP."""
+    for name in "EJ":
+        problem = build_problem(_case(name))
+        textbook = TextbookDeLp(problem, seed=0)
+        textbook_s = _seconds(textbook.run)
+        searches = [solve_problem(problem, Request("de-lp-dfs", seed)) for seed in range(9)]
+        search_s = statistics.median(s.solve_time_s for s in searches)
+        each_s = statistics.median(s.solve_time_s / (s.evaluations or 1) for s in searches)
+        exact_s = statistics.median(solve_problem(problem, Request("exact")).solve_time_s for _ in range(21))
+        print(
+            f"{name}: textbook {textbook_s:.0f} s for {textbook.evaluations:,} candidates; de-lp-dfs "
+            f"{search_s:.2f} s, {textbook_s / search_s:.0f}× ({textbook_s / textbook.evaluations / each_s:.0f}× "
+            f"per candidate); exact {exact_s * 1e3:.1f} ms, {textbook_s / exact_s:,.0f}×"
+        )
+
+
+def custom(args: argparse.Namespace) -> None:
+    """Custom curves by the method auto."""
+    for name in ("G", "H", "K", "L", "L100"):
+        found = solve(_case(name))
+        print(f"{name}: {found.objective_s:.4f} s, bound {found.lower_bound_s:.4f} s, in {found.solve_time_s:.1f} s")
+
+
+def meshed(args: argparse.Namespace) -> None:
+    """The method auto beside CBC and HiGHS, on each study in the folder --systems."""
+    if args.systems is None:
+        print("Skipped: name a folder of studies with --systems.")
+        return
+    for folder in sorted(args.systems.iterdir()):
+        problem, parts = build_problem(load_study(folder)), []
+        for solver in (find_solver(), Solver(None)):
+            for _ in range(2):  # The first round pays for the imports.
+                started = time.perf_counter()
+                answer = Milp(problem, layout_of(problem), solver).solve(120)
+                taken_s = time.perf_counter() - started
+            objective_s = accept(problem, answer.settings or (), "milp").objective_s
+            parts.append(f"{solver.name} {objective_s:.5f} s in {taken_s * 1e3:.0f} ms")
+        best = min((solve_problem(problem, Request()) for _ in range(3)), key=lambda s: s.solve_time_s)
+        print(f"{folder.name}: {best.method} {best.objective_s:.5f} s in {best.solve_time_s * 1e3:.0f} ms;", "; ".join(parts))
+
+
+def interactive(args: argparse.Namespace) -> None:
+    """What a visitor waits for on the aracati sample."""
+    study = load_study("aracati")
+    print(f"currents and complete front: {_seconds(lambda: front(study), 5):.2f} s")
+    print(f"currents and robust DE-LP-DFS: {_seconds(lambda: front(study, method='de-lp-dfs'), 3):.1f} s")
+    for action, seconds in page_changes().items():
+        print(f"{action}: {seconds:.2f} s")
+
+
+def _one_size(blocks: int) -> str:
+    study, started = large_farm(blocks), time.perf_counter()
+    found = front(study)
+    whole_s, peak_mb = time.perf_counter() - started, _peak_mb()
+    return (
+        f"{blocks} blocks: front of {found.size:,} points in {found.solve_time_s:.2f} s, "
+        f"{whole_s:.1f} s with its currents, {peak_mb:.0f} MB"
+    )
+
+
+def _in_a_fresh_process(work: Callable[[int], str], size: int) -> None:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        print(pool.submit(work, size).result())
+
+
+def scale(args: argparse.Namespace) -> None:
+    """A farm of ten blocks against one block."""
+    problems = [build_problem(large_farm(blocks)) for blocks in (1, 10)]
+    times = [[solve_problem(problem, Request()).solve_time_s for problem in problems] for _ in range(9)]
+    small_s, large_s = np.median(times, axis=0)
+    print(f"solve: {small_s * 1e3:.0f} ms and {large_s * 1e3:.0f} ms, {large_s / small_s:.1f}×")
+    for blocks in (1, 10):
+        _in_a_fresh_process(_one_size, blocks)
+
+
+def _load_wind(years: int) -> str:
+    study = load_study("aracati")
+    with tempfile.TemporaryFile() as file:
+        for year in range(2000, 2000 + years):
+            times = pd.date_range(f"{year}", f"{year + 1}", freq="10min", inclusive="left")
+            power_kw = np.random.default_rng(year).uniform(0, 98_700, len(times)).round(1)
+            pd.DataFrame({"time": times, "power_kw": power_kw}).to_csv(file, header=year == 2000, index=False)
+        file.seek(0)
+        before_mb, data = _peak_mb(), file.read()
+    taken_s = _seconds(lambda: with_table(study, "capacity_factors", "wind.csv", data))
+    return f"{years} years, {len(data) / 1e6:.0f} MB: {taken_s:.1f} s, {_peak_mb() - before_mb:.0f} MB more memory"
+
+
+def wind(args: argparse.Namespace) -> None:
+    """Loading a 10-minute wind series."""
+    for years in (5, 10, 20):
+        _in_a_fresh_process(_load_wind, years)
+
+
+if __name__ == "__main__":
+    benchmarks = {f.__name__: f for f in (quality, speed, custom, meshed, interactive, scale, wind)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: all of {', '.join(benchmarks)}")
+    parser.add_argument("--systems", type=Path, help="a folder of meshed studies, such as the IEEE systems")
+    arguments = parser.parse_args()
+    for benchmark in arguments.names or benchmarks:
+        print(f"## {benchmarks[benchmark].__doc__}")
+        benchmarks[benchmark](arguments)
+        sys.stdout.flush()
