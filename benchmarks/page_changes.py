@@ -13,7 +13,7 @@ from pathlib import Path
 
 from playwright.sync_api import Locator, sync_playwright
 
-# From the click until the new text is on the page and the script has ended, by the page's own clock.
+# From the click until the new text is shown and the script has ended, by the page's own clock.
 _TIMED_CLICK = """async (element, [selector, text]) => {
     const app = document.querySelector('[data-testid=stApp]'), start = performance.now();
     element.click();
@@ -30,14 +30,23 @@ def page_changes() -> dict[str, float]:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    command = [str(Path(sys.executable).with_name("windrelay")), "--port", str(port), "--no-browser"]
+    command = [
+        str(Path(sys.executable).with_name("windrelay")),
+        "--port",
+        str(port),
+        "--no-browser",
+    ]
     times = defaultdict(list)
     with tempfile.TemporaryDirectory() as cache, sync_playwright() as playwright:
         environment = {**os.environ, "WINDRELAY_CACHE_DIR": cache}
-        server = subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        server = subprocess.Popen(
+            command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
         try:
             time.sleep(8)
-            page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-gpu"]).new_page()
+            page = playwright.chromium.launch(
+                executable_path=shutil.which("chromium"), args=["--disable-gpu"]
+            ).new_page()
             page.goto(f"http://127.0.0.1:{port}")
             page.get_by_text("WT47").wait_for(timeout=60_000)
 

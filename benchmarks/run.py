@@ -74,10 +74,14 @@ def speed(args: argparse.Namespace) -> None:
         searches = [solve_problem(problem, Request("de-lp-dfs", seed)) for seed in range(9)]
         search_s = statistics.median(s.solve_time_s for s in searches)
         each_s = statistics.median(s.solve_time_s / (s.evaluations or 1) for s in searches)
-        exact_s = statistics.median(solve_problem(problem, Request("exact")).solve_time_s for _ in range(21))
+        exact_s = statistics.median(
+            solve_problem(problem, Request("exact")).solve_time_s for _ in range(21)
+        )
         print(
-            f"{name}: textbook {textbook_s:.0f} s for {textbook.evaluations:,} candidates; de-lp-dfs "
-            f"{search_s:.2f} s, {textbook_s / search_s:.0f}× ({textbook_s / textbook.evaluations / each_s:.0f}× "
+            f"{name}: textbook {textbook_s:.0f} s for {textbook.evaluations:,} "
+            "candidates; de-lp-dfs "
+            f"{search_s:.2f} s, {textbook_s / search_s:.0f}× "
+            f"({textbook_s / textbook.evaluations / each_s:.0f}× "
             f"per candidate); exact {exact_s * 1e3:.1f} ms, {textbook_s / exact_s:,.0f}×"
         )
 
@@ -86,7 +90,10 @@ def custom(args: argparse.Namespace) -> None:
     """Custom curves by the method auto."""
     for name in ("G", "H", "K", "L", "L100"):
         found = solve(_case(name))
-        print(f"{name}: {found.objective_s:.4f} s, bound {found.lower_bound_s:.4f} s, in {found.solve_time_s:.1f} s")
+        print(
+            f"{name}: {found.objective_s:.4f} s, bound {found.lower_bound_s:.4f} s, "
+            f"in {found.solve_time_s:.1f} s"
+        )
 
 
 def meshed(args: argparse.Namespace) -> None:
@@ -103,15 +110,24 @@ def meshed(args: argparse.Namespace) -> None:
                 taken_s = time.perf_counter() - started
             objective_s = accept(problem, answer.settings or (), "milp").objective_s
             parts.append(f"{solver.name} {objective_s:.5f} s in {taken_s * 1e3:.0f} ms")
-        best = min((solve_problem(problem, Request()) for _ in range(3)), key=lambda s: s.solve_time_s)
-        print(f"{folder.name}: {best.method} {best.objective_s:.5f} s in {best.solve_time_s * 1e3:.0f} ms;", "; ".join(parts))
+        best = min(
+            (solve_problem(problem, Request()) for _ in range(3)), key=lambda s: s.solve_time_s
+        )
+        print(
+            f"{folder.name}: {best.method} {best.objective_s:.5f} s in "
+            f"{best.solve_time_s * 1e3:.0f} ms;",
+            "; ".join(parts),
+        )
 
 
 def interactive(args: argparse.Namespace) -> None:
     """What a visitor waits for on the aracati sample."""
     study = load_study("aracati")
     print(f"currents and complete front: {_seconds(lambda: front(study), 5):.2f} s")
-    print(f"currents and robust DE-LP-DFS: {_seconds(lambda: front(study, method='de-lp-dfs'), 3):.1f} s")
+    print(
+        "currents and robust DE-LP-DFS: "
+        f"{_seconds(lambda: front(study, method='de-lp-dfs'), 3):.1f} s"
+    )
     for action, seconds in page_changes().items():
         print(f"{action}: {seconds:.2f} s")
 
@@ -134,7 +150,9 @@ def _in_a_fresh_process(work: Callable[[int], str], size: int) -> None:
 def scale(args: argparse.Namespace) -> None:
     """A farm of ten blocks against one block."""
     problems = [build_problem(large_farm(blocks)) for blocks in (1, 10)]
-    times = [[solve_problem(problem, Request()).solve_time_s for problem in problems] for _ in range(9)]
+    times = [
+        [solve_problem(problem, Request()).solve_time_s for problem in problems] for _ in range(9)
+    ]
     small_s, large_s = np.median(times, axis=0)
     print(f"solve: {small_s * 1e3:.0f} ms and {large_s * 1e3:.0f} ms, {large_s / small_s:.1f}×")
     for blocks in (1, 10):
@@ -147,7 +165,9 @@ def _load_wind(years: int) -> str:
         for year in range(2000, 2000 + years):
             times = pd.date_range(f"{year}", f"{year + 1}", freq="10min", inclusive="left")
             power_kw = np.random.default_rng(year).uniform(0, 98_700, len(times)).round(1)
-            pd.DataFrame({"time": times, "power_kw": power_kw}).to_csv(file, header=year == 2000, index=False)
+            pd.DataFrame({"time": times, "power_kw": power_kw}).to_csv(
+                file, header=year == 2000, index=False
+            )
         file.seek(0)
         before_mb, data = _peak_mb(), file.read()
     taken_s = _seconds(lambda: with_table(study, "capacity_factors", "wind.csv", data))
@@ -163,8 +183,12 @@ def wind(args: argparse.Namespace) -> None:
 if __name__ == "__main__":
     benchmarks = {f.__name__: f for f in (quality, speed, custom, meshed, interactive, scale, wind)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: all of {', '.join(benchmarks)}")
-    parser.add_argument("--systems", type=Path, help="a folder of meshed studies, such as the IEEE systems")
+    parser.add_argument(
+        "names", nargs="*", metavar="NAME", help=f"default: all of {', '.join(benchmarks)}"
+    )
+    parser.add_argument(
+        "--systems", type=Path, help="a folder of meshed studies, such as the IEEE systems"
+    )
     arguments = parser.parse_args()
     for benchmark in arguments.names or benchmarks:
         print(f"## {benchmarks[benchmark].__doc__}")

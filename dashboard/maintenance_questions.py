@@ -26,11 +26,13 @@ def together(work: Workspace) -> None:
             "\n".join(f"{number}. {plain(step)}" for number, step in enumerate(verdict.steps, 1))
         )
         st.caption(
-            "These steps leave out proving dead, earthing and permits. Follow the plant's own procedure."
+            "These steps leave out proving dead, earthing and permits. "
+            "Follow the plant's own procedure."
         )
     st.subheader("Every pair", anchor=False)
     st.caption(
-        "The number is the MW lost at full output. A feeder paired with itself is that feeder alone."
+        "The number is the MW lost at full output. "
+        "A feeder paired with itself is that feeder alone."
     )
     if len(feeders) > _MOST_IN_MATRIX:
         feeders = st.multiselect(

@@ -66,7 +66,8 @@ def table_editor(visitor: Session) -> None:
             )
         except StudyError as error:
             st.error(
-                f"Nothing was applied, and your edits are still here. The header is row 1.\n\n{bullets(error.issues)}"
+                "Nothing was applied, and your edits are still here. "
+                f"The header is row 1.\n\n{bullets(error.issues)}"
             )
         else:
             work.edits = Edits(edits.round + 1)

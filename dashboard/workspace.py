@@ -136,7 +136,7 @@ class Workspace:
 
     @property
     def plan(self) -> Plan | None:
-        """The maintenance plan. It is no longer called optimal once what it rests on has changed."""
+        """The maintenance plan. It is not called optimal once what it rests on has changed."""
         plan, jobs = self.desk.plan, self.desk.planning.jobs
         if plan is None or any(job.feeder not in self.combinations.feeders for job in jobs):
             return None

@@ -80,7 +80,8 @@ def year_plan(work: Workspace) -> None:
     figures = plan_figures(judge, desk.planning, work.plan)
     if figures.breaches:
         st.error(
-            f"This plan does not hold with the chosen settings. Plan again.\n\n{bullets(figures.breaches)}"
+            "This plan does not hold with the chosen settings. "
+            f"Plan again.\n\n{bullets(figures.breaches)}"
         )
     else:
         st.success(plain(figures.summary))

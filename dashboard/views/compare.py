@@ -16,7 +16,8 @@ st.markdown("For engineers who want to test the method. Nothing here changes the
 
 st.subheader("Cases A to L", anchor=False)
 st.caption(
-    "The fastest settings under each combination of curves, faults and objective that the thesis studied."
+    "The fastest settings under each combination of curves, "
+    "faults and objective that the thesis studied."
 )
 if results.cases is None and st.button("Solve the 14 cases", icon=":material/play_arrow:"):
     with widgets.progress_bar() as progress:
@@ -57,7 +58,8 @@ if found := results.comparison:
     widgets.chart(figures.box_figure(found), "boxes")
     if any(run.front for run in found.runs):
         st.markdown(
-            "**Attainment surfaces:** what the best run, half of the runs, or even the worst run reaches."
+            "**Attainment surfaces:** what the best run, half of the runs, "
+            "or even the worst run reaches."
         )
         levels = st.multiselect("Surfaces", ["best", "median", "worst"], ["median"])
         widgets.chart(figures.attainment_figure(found, levels), "attainment")

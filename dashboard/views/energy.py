@@ -9,7 +9,8 @@ from windrelay.engine.results.energy import EnergyTables
 work = frame.begin("Energy")
 if not work.problem.outages.names:
     st.info(
-        "This study has no outages, so there is no energy to count. They need a network and its wind."
+        "This study has no outages, so there is no energy to count. "
+        "They need a network and its wind."
     )
     st.stop()
 frame.require_solution(work)

@@ -1,4 +1,4 @@
-"""Today's settings: those in service, what the chosen ones gain, and the least work to mend them."""
+"""Today's settings: those in service, what the chosen ones gain, and the fewest repairs."""
 
 import streamlit as st
 
@@ -16,7 +16,8 @@ study, problem, visitor = work.study, work.problem, work.session
 
 st.markdown(
     "Load the settings now in the relays to audit them, see them on the trade-off chart, and keep "
-    "some as they are. The file needs the columns `relay`, `curve`, `tms` and `mc`, as the download "
+    "some as they are. The file needs the columns `relay`, `curve`, `tms` and `mc`, "
+    "as the download "
     "on the Settings page has."
 )
 widgets.upload(
@@ -41,7 +42,8 @@ if work.impossible:
     frame.show_reasons(work.impossible)
 if work.today is None:
     st.info(
-        f"Only {len(study.settings)} of {len(study.relays)} relays have a setting, so they cannot be audited."
+        f"Only {len(study.settings)} of {len(study.relays)} relays have a setting, "
+        "so they cannot be audited."
     )
     st.stop()
 

@@ -40,14 +40,16 @@ def upload() -> None:
         name = PurePath(files[0].name).stem if len(files) == 1 else "My farm"
         open_study(read_files({file.name: file.getvalue() for file in files}, name))
     st.markdown(
-        "No files yet? Use the quick start, or fill in the template. Its first sheet explains every column."
+        "No files yet? Use the quick start, or fill in the template. "
+        "Its first sheet explains every column."
     )
     widgets.download("Template (Excel)", workbook_bytes, "windrelay-template.xlsx")
 
 
 def quick_start() -> None:
     st.markdown(
-        "Give the main figures; those shown are examples. The rest is assumed, and marked for you to refine."
+        "Give the main figures; those shown are examples. The rest is assumed, "
+        "and marked for you to refine."
     )
     with st.form("quick start"):
         name = st.text_input("Name", "My farm")
@@ -75,7 +77,8 @@ def quick_start() -> None:
 
 def wind() -> None:
     st.markdown(
-        "Twelve months, several years, a row per year, or an hourly or 10-minute series of power or "
+        "Twelve months, several years, a row per year, "
+        "or an hourly or 10-minute series of power or "
         "capacity factor. Files from ONS and renewables\\.ninja work as they are."
     )
     file = st.file_uploader("Wind data", ["csv", "tsv", "xlsx"])
@@ -131,7 +134,8 @@ def outages() -> None:
 
 def download() -> None:
     st.markdown(
-        "The study as it stands, with your changes. They last only while this tab is open, so keep a copy."
+        "The study as it stands, with your changes. They last only while this tab is open, "
+        "so keep a copy."
     )
     with st.container(horizontal=True):
         widgets.download(

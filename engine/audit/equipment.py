@@ -105,7 +105,8 @@ def damage(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
                         stress.cleared_by,
                         state.name,
                         f"{branch} bears {current_a:,.0f} A for {limit_s:.3f} s, at a fault at "
-                        f"{stress.place} in {state.title}; the last resort, {stress.cleared_by}, {clears}.",
+                        f"{stress.place} in {state.title}; the last resort, "
+                        f"{stress.cleared_by}, {clears}.",
                         f"Speed up {stress.cleared_by}, or add breaker-failure protection.",
                         shortfall=float(min(time_s / limit_s - 1, 100)),
                         primary=_guard_of(state, branch),

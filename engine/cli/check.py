@@ -52,7 +52,8 @@ def check(args: Namespace) -> int:
         for finding in condensed(audit.findings):
             print(f"{finding.severity.upper()} [{finding.rule}] {finding.message} {finding.remedy}")
         print(
-            f"\nObjective: {audit.objective_s:.5f} s. Energy not supplied: {audit.ens_mwh:,.2f} MWh a year."
+            f"\nObjective: {audit.objective_s:.5f} s. Energy not supplied: "
+            f"{audit.ens_mwh:,.2f} MWh a year."
         )
         print(f"{verdict(audit)}.")
         if repair:

@@ -77,6 +77,7 @@ def contrasts(table: pd.DataFrame) -> list[str]:
         old, new = values[before][column], values[after][column]
         if old and np.isfinite(old + new):
             sentences.append(
-                f"{what} ({before} to {after}): {measure} goes from {old:,.2f} to {new:,.2f} s, {new / old - 1:+.1%}."
+                f"{what} ({before} to {after}): {measure} goes from {old:,.2f} to {new:,.2f} s, "
+                f"{new / old - 1:+.1%}."
             )
     return sentences

@@ -128,7 +128,8 @@ def footnote(comparison: Comparison) -> str:
     """Say what the statistics are measured against."""
     best = "proven optimum" if comparison.best.proven_optimal else "best known objective"
     text = (
-        f"The {best} is {best_known_s(comparison):.5f} s, and the target is {TARGET_GAP:.0%} above it. "
+        f"The {best} is {best_known_s(comparison):.5f} s, "
+        f"and the target is {TARGET_GAP:.0%} above it. "
         f"p is from Welch's t-test against {BASELINE}."
     )
     if any(run.front for run in comparison.runs):

@@ -9,7 +9,7 @@ from windrelay.engine.study import limits
 
 
 def unpack(file: str, data: bytes, what: str) -> dict[str, bytes]:
-    """Return the files of a zip, by their names inside it, once its size is known to be in limits."""
+    """Return the files of a zip by name, once its size is known to be within the limits."""
 
     def refuse(why: str) -> StudyError:
         return StudyError([InputIssue(why, file)])

@@ -111,7 +111,8 @@ def monthly_means(
         raise StudyError([InputIssue(message, TABLE, None, series.value_heading)])
     if blank.any() or outside.any():
         warn(
-            f"left out {blank.sum():,} blank or unreadable values and {outside.sum():,} outside 0 to 1."
+            f"left out {blank.sum():,} blank or unreadable values and {outside.sum():,} "
+            "outside 0 to 1."
         )
     if repeats := int(times.duplicated().sum()):
         warn(f"{repeats:,} times appear more than once; their values are averaged.")

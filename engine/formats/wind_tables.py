@@ -33,7 +33,7 @@ _HEADINGS = {
 
 
 def _heading(cell: Cell) -> str:
-    """Fold a heading, so that ``Power (kW)`` is ``power_kw`` and ``Capacity factor (%)`` is bare."""
+    """Fold a heading: ``Power (kW)`` becomes ``power_kw``, and a ``(%)`` is dropped."""
     return re.sub(r"[\W_]+", "_", fold(str(cell))).strip("_")
 
 

@@ -55,7 +55,7 @@ class Topology:
         return path
 
     def watchers(self, relay: str | None) -> list[str]:
-        """Return those of ``path_to_grid`` that look away from the grid, and so see faults there."""
+        """Return those of ``path_to_grid`` that look away from the grid, toward its faults."""
         return [name for name in self.path_to_grid(relay) if not self.relays[name].faces_grid]
 
     def facing(self, relay: str | None) -> str | None:

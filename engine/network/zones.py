@@ -33,7 +33,7 @@ class BusFaults:
     def through_branch_a(
         self, bus: str, branch: str, end: str | None, inside: bool = False
     ) -> float:
-        """Return the current at one end of a branch; ``inside`` puts the fault just past that end."""
+        """Return the current at a branch's end; ``inside`` puts the fault just past that end."""
         current = self._results.into_branch(self._row[bus], branch, end)
         return abs(current + self._results.into_fault(self._row[bus]) if inside else current)
 

@@ -130,7 +130,8 @@ class Combinations:
                 min(self._holds_a[r] / state.relay_load_a[r] for r in effects.tripped_relays)
             )
             trips = (
-                f"Above {levels[0]:.0%} of full output, a load trip ({', '.join(effects.tripped_relays)}) "
+                f"Above {levels[0]:.0%} of full output, "
+                f"a load trip ({', '.join(effects.tripped_relays)}) "
                 f"loses up to {tripped_mw:,.1f} MW"
             )
             trouble, summary = Trouble.TRIP, f"{trips}, besides the {isolated_mw:,.1f} MW isolated."
@@ -140,7 +141,8 @@ class Combinations:
             trouble, summary = (
                 Trouble.OVERLOAD,
                 (
-                    f"Transferring every turbine overloads {branch} above {levels[-1]:.0%} of full output. "
+                    f"Transferring every turbine overloads {branch} above {levels[-1]:.0%} of "
+                    "full output. "
                     f"Switching within ratings leaves {isolated_mw:,.1f} MW off."
                     + f" {trips} more."
                     * bool(trips)

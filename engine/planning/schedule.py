@@ -1,4 +1,4 @@
-"""Place the year's jobs so that they lose the least energy: a MILP with one binary per start day."""
+"""Place the year's jobs to lose the least energy: a MILP with one binary per start day."""
 
 import datetime as dt
 import math
@@ -39,7 +39,7 @@ def allowed_together(judge: Combinations) -> Callable[[Out], bool]:
 
 
 def plan_jobs(judge: Combinations, planning: Planning) -> Plan:
-    """Return the best plan. Raises ``NoSolutionError``, naming the jobs in conflict, if there is none."""
+    """Return the best plan, or raise ``NoSolutionError`` naming the jobs in conflict."""
     if not planning.jobs:
         raise StudyError("Add at least one job.")
     allowed = allowed_together(judge)
@@ -64,7 +64,8 @@ def plan_jobs(judge: Combinations, planning: Planning) -> Plan:
         if len(rest) > 1 and _solve(judge, allowed, rest, planning.crews, None)[0].infeasible:
             conflict = rest
     reasons = [
-        f"These jobs cannot all be placed between their dates: {', '.join(j.job for j in conflict)}."
+        "These jobs cannot all be placed between their dates: "
+        f"{', '.join(j.job for j in conflict)}."
     ]
     feeders = sorted({job.feeder for job in conflict})
     for size in range(2, min(len(feeders), planning.crews) + 1):

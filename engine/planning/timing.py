@@ -71,7 +71,7 @@ class RepairChoice:
     emergency_total: float
     scheduled_total: float
     break_even_days: float
-    """Days from the fault to a scheduled repair's end at which both cost the same; may be infinite."""
+    """Days from the fault to a scheduled repair's end at which both cost the same, or infinity."""
 
 
 def now_or_later(

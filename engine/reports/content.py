@@ -25,10 +25,12 @@ from windrelay.engine.study.schema import StoredSetting
 from windrelay.engine.study.wind import capacity_factor
 
 LIMITS = (
-    "Faults are three-phase; phase-to-phase only at the ends of zones. Earth faults are not studied.",
+    "Faults are three-phase; phase-to-phase only at the ends of zones. "
+    "Earth faults are not studied.",
     "Only the inverse-time overcurrent element is set. Instantaneous elements, CT errors and relay "
     "tolerances are not modelled; the CTI must allow for them.",
-    "Turbines feed a fault as a source behind a reactance, without a converter's current limit. The "
+    "Turbines feed a fault as a source behind a reactance, "
+    "without a converter's current limit. The "
     "voltage factor is 1, with no IEC 60909 corrections, capacitance or magnetising current.",
     "A relay that cannot hold a transfer at full output counts as tripped for the whole outage, "
     "which overstates the loss in light wind.",
@@ -127,7 +129,7 @@ class Report:
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Every table that has rows, by title. They are the very tables that the dashboard shows."""
+        """Every table that has rows, by title: the same tables that the dashboard shows."""
         problem, settings = self.problem, self.chosen.settings
         solutions = {**self.front, self.label: self.chosen}
         marks = advice.marks_of(self.front) if self.front else {}

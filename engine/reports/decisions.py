@@ -76,7 +76,10 @@ def read_decision(file: str, data: bytes) -> Decision:
             [InputIssue("this is not a decision saved by windrelay, or it is damaged.", file)]
         )
     if newer:
-        message = f"it has format {content['format']}. Upgrade windrelay, which now reads {DECISION_FORMAT}."
+        message = (
+            f"it has format {content['format']}. Upgrade windrelay, "
+            f"which now reads {DECISION_FORMAT}."
+        )
         raise StudyError([InputIssue(message, file)])
     try:
         decision = Decision.model_validate(content)
@@ -99,7 +102,7 @@ def read_decision(file: str, data: bytes) -> Decision:
 
 
 def compare_decisions(first: Decision, second: Decision) -> pd.DataFrame:
-    """Return two decisions' results, then every option, table, relay and job in which they differ."""
+    """Return two decisions' results, then each option, table, relay and job that differs."""
     both = (first, second)
     audits = [decision.audit() for decision in both]
     rows: list[tuple[str, ...]] = [

@@ -48,7 +48,10 @@ Story = Iterator[Flowable]
 def pdf_report(report: Report) -> bytes:
     """Return the PDF."""
     data, facts = io.BytesIO(), report.provenance
-    footer = f"{facts['Version']} · method {facts['Method'][:40]} · seed {facts['Seed']} · inputs {facts['Input fingerprint'][:16]}"
+    footer = (
+        f"{facts['Version']} · method {facts['Method'][:40]} · seed {facts['Seed']} · inputs "
+        f"{facts['Input fingerprint'][:16]}"
+    )
 
     def draw_footer(canvas: Any, document: Any) -> None:
         canvas.setFont(FONT, 7)
@@ -92,7 +95,8 @@ def _first_page(report: Report) -> Story:
         yield text("A note is at the end of this report." if long else f"Note: {report.note}")
     yield text("The trade-off", "heading")
     yield text(
-        "When a feeder fails, its turbines can be switched to a neighbour if that neighbour's relays "
+        "When a feeder fails, its turbines can be switched to a neighbour if that "
+        "neighbour's relays "
         "hold the extra current. Settings that hold more lose less energy, and clear faults more "
         "slowly. Each point is one way to set all the relays."
     )
@@ -105,7 +109,10 @@ def _settings(report: Report) -> Story:
         yield from _section(
             "One-line diagram", "", picture(charts.one_line_chart(report.problem.study))
         )
-    lead = "The pickup is MC times the CT's primary rating. TMS stretches the curve: twice the TMS, twice the time."
+    lead = (
+        "The pickup is MC times the CT's primary rating. TMS stretches the curve: twice the TMS, "
+        "twice the time."
+    )
     yield from _section("Settings", lead)
     yield table(relay_tables.for_reading(report.tables["Settings"]))
     if "Device sheets" in report.tables:

@@ -55,7 +55,7 @@ class Swarm(Search):
 
 
 class IteratedLocal(Search):
-    """First-improvement descent over moves of up to 5 steps, restarted by redrawing 1 to 5 relays."""
+    """First-improvement descent by moves of up to 5 steps; a restart redraws 1 to 5 relays."""
 
     name, patience = "ils-lp-dfs", 1
     _REACH = _LEVELS = 5

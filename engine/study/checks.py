@@ -287,5 +287,8 @@ def _check_options(study: Study, log: Log) -> None:
         error(f"study at most {limits.FAULT_IMPEDANCES} resistances.", "fault_impedances_ohm")
     cases = len(study.relays) * len(study.impedances_ohm) * (1 + len(study.studied_scenarios))
     if study.has_network and cases > limits.FAULT_CASES:
-        message = f"relays × fault resistances × states is {cases:,}; the limit is {limits.FAULT_CASES:,}."
+        message = (
+            f"relays × fault resistances × states is {cases:,}; "
+            f"the limit is {limits.FAULT_CASES:,}."
+        )
         error(f"{message} Study fewer outages at once.", "scenario_groups")

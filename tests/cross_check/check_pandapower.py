@@ -1,4 +1,4 @@
-"""Our currents against pandapower's. It pins an older pandas, so .ci/check-install runs this apart."""
+"""Our currents against pandapower's. It pins an older pandas, so CI runs this apart."""
 
 import math
 
@@ -24,7 +24,7 @@ def network(state, short_circuit):
 
     if short_circuit:
         source(bus[grid.bus], grid.fault_mva, grid.r_over_x)
-    else:  # pandapower holds its slack bus at the set voltage; ours lies behind the grid's impedance.
+    else:  # pandapower holds its slack at the set voltage; ours is behind the grid's impedance.
         slack, x_pu = pp.create_bus(net, grid.kv), 1 / math.hypot(1, grid.r_over_x)
         source(slack, grid.fault_mva, grid.r_over_x, grid.voltage_pu)
         pp.create_impedance(net, slack, bus[grid.bus], grid.r_over_x * x_pu, x_pu, grid.fault_mva)
@@ -85,7 +85,7 @@ def test_load_currents(name):
 
 @pytest.mark.parametrize("name", [None, "R2+R3"])
 def test_fault_currents_without_the_iec_corrections(name):
-    """The minimum case has c = 1 and no transformer factor, and 20 °C leaves resistance as it is."""
+    """The minimum case has c = 1 and no transformer factor; 20 °C leaves resistance alone."""
     state = STATES[name]
     net, bus = network(state, short_circuit=True)
     for fault in (fault for fault in state.faults if fault.backup):

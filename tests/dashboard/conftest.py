@@ -58,7 +58,7 @@ def address(browser, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def tabs(browser):
-    """One profile for all tests, so that the scripts load once. Each tab is a visitor of its own."""
+    """One profile for all tests, so that the scripts load once. Each tab is a visitor."""
     return browser.new_context(viewport={"width": 1440, "height": 1400}, reduced_motion="reduce")
 
 

@@ -106,7 +106,7 @@ def test_a_device_without_programmable_curves_never_gets_one():
 
 @pytest.mark.parametrize("method", ["exact", "de-lp-dfs", "de"])
 def test_each_curve_keeps_its_own_tms_range(method):
-    # The SEL-751's U curves start at a dial of 0.5; its IEC curves end at 1.5, too soon for this CTI.
+    # The SEL-751's U curves start at a dial of 0.5; its IEC curves end at 1.5, too low here.
     study = study_of(with_models("SEL-751"), curves="EI U2", cti_s=1.5, sensitivity_margin=0.1)
     settings = solve(study, method=method).settings
     assert all(s.tms >= 0.5 if s.curve == "U2" else s.tms <= 1.5 for s in settings)

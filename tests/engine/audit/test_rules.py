@@ -103,7 +103,7 @@ def test_reach_grows_with_a_transfer_by_hand():
 
 
 def test_cable_withstand_by_hand():
-    # LV takes 0.3 × 0.14 / (32.08^0.02 − 1) = 0.585 s and its breaker 0.06 s; (7 / 9.623)² = 0.529 s.
+    # LV takes 0.3 × 0.14 / (32.08^0.02 − 1) = 0.585 s, its breaker 0.06 s; (7 / 9.623)² = 0.529 s.
     text = messages(audited(**PLANTED["cable_withstand"][3]), "cable_withstand")
     assert "9,623 A for 0.529 s" in text and "takes 0.645 s" in text
 
