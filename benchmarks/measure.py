@@ -171,7 +171,8 @@ def _load_wind(years: int) -> str:
         file.seek(0)
         before_mb, data = _peak_mb(), file.read()
     taken_s = _seconds(lambda: with_table(study, "capacity_factors", "wind.csv", data))
-    return f"{years} years, {len(data) / 1e6:.0f} MB: {taken_s:.1f} s, {_peak_mb() - before_mb:.0f} MB more memory"
+    more_mb = _peak_mb() - before_mb
+    return f"{years} years, {len(data) / 1e6:.0f} MB: {taken_s:.1f} s, {more_mb:.0f} MB more memory"
 
 
 def wind(args: argparse.Namespace) -> None:
