@@ -18,7 +18,7 @@ def sweep_tms(tiers: Sequence[Tier], tms_range: Floats, unit_s: Floats) -> Float
     """Return the least continuous TMS; it stops at ``tms_max`` where the LP has no solution."""
     tms: Floats = tms_range[0] + np.zeros(unit_s.shape[1])
     for tier in tiers:
-        backup_unit_s = unit_s[tier.backup_point]
+        backup_unit_s = unit_s.take(tier.backup_point, 0)
         lowest, highest = tms_range.take(tier.relays, axis=1)
         for _ in range(MOST_PASSES):
             needed = tier.largest(tier.needed_time_s(unit_s, tms) / backup_unit_s)

@@ -104,15 +104,15 @@ class Scorer:
         """Return every point's time at TMS = 1."""
         relay = self.layout.relay
         alpha, beta, gamma = constants.take(relay, axis=1)
-        pickup_a = self.space.pickup_a(genes[TAP])[relay]
+        pickup_a = self.space.pickup_a(genes[TAP]).take(relay, 0)
         return unit_time_s(self._current_a, pickup_a, alpha, beta, gamma, self._saturation)
 
     def judge(self, genes: Ints, unit_s: Floats, tms: Floats) -> Population:
         """Return the cost and worst violation of complete candidates."""
         layout = self.layout
         self.evaluations += genes.shape[-1]
-        time_s = trip_time_s(unit_s, tms[layout.relay], self._min_time_s)
-        lead_s = time_s[layout.primary_point] - time_s[layout.backup_point]
+        time_s = trip_time_s(unit_s, tms.take(layout.relay, 0), self._min_time_s)
+        lead_s = time_s.take(layout.primary_point, 0) - time_s.take(layout.backup_point, 0)
         violation_s = lead_s.max(axis=0, initial=-np.inf) + layout.cti_s
         if self._has_hard_limits:
             violation_s = np.maximum(violation_s, (time_s - layout.limit_s[:, None]).max(axis=0))
@@ -134,17 +134,19 @@ class Scorer:
         It takes the fewest TMS steps or the fewest MC steps, whichever costs less.
         """
         needed_s = tier.needed_time_s(unit_s, tms)
-        needed_tms = tier.largest(needed_s / unit_s[tier.backup_point])
-        old_tms, old_tap = tms[tier.relays], tap[tier.relays]
+        needed_tms = tier.largest(needed_s / unit_s.take(tier.backup_point, 0))
+        old_tms, old_tap = tms.take(tier.relays, 0), tap.take(tier.relays, 0)
         short = needed_tms > old_tms * (1 + 1e-12)
         if not short.any():
             return False
         new_tms = tier.steps.up(needed_tms)
-        highest_tms = tms_max[tier.relays]
+        highest_tms = tms_max.take(tier.relays, 0)
         tms_fits = new_tms <= highest_tms * (1 + 1e-12)
         new_tms = np.minimum(new_tms, highest_tms)
 
-        multiple = multiple_for(needed_s / tms[tier.backup], *constants.take(tier.backup, axis=1))
+        multiple = multiple_for(
+            needed_s / tms.take(tier.backup, 0), *constants.take(tier.backup, axis=1)
+        )
         flat = multiple >= tier.backup_saturation
         needed_a = tier.largest(np.where(flat, 0.0, tier.backup_a / multiple))
         new_tap = np.maximum(self.space.first_tap_from(needed_a, tier.relays), old_tap)
@@ -152,27 +154,26 @@ class Scorer:
         tap_fits = new_tap <= highest_tap
         new_tap = np.minimum(new_tap, highest_tap)
 
-        old_unit_s = unit_s[tier.points]
+        old_unit_s = unit_s.take(tier.points, 0)
         alpha, beta, gamma = constants.take(tier.point_relay, axis=1)
-        pickup_a = self.space.pickup_a(new_tap, tier.relays)[tier.point_member]
+        pickup_a = self.space.pickup_a(new_tap, tier.relays).take(tier.point_member, 0)
         new_unit_s = unit_time_s(tier.point_a, pickup_a, alpha, beta, gamma, tier.point_saturation)
         cheaper = self._cost_s(tier, new_unit_s, old_tms) < self._cost_s(tier, old_unit_s, new_tms)
         by_tap = short & (~tms_fits | (tap_fits & cheaper))
-        by_tms = short & ~(
-            by_tap & tap_fits
-        )  # Where neither is enough alone, both go to their top.
+        # Where neither is enough alone, both go to their top.
+        by_tms = short & ~(by_tap & tap_fits)
         if taps_first:
             by_tap = short & (old_tap < highest_tap)
             by_tms = short & ~by_tap
         tms[tier.relays] = np.where(by_tms, new_tms, old_tms)
         tap[tier.relays] = np.where(by_tap, new_tap, old_tap)
-        unit_s[tier.points] = np.where(by_tap[tier.point_member], new_unit_s, old_unit_s)
+        unit_s[tier.points] = np.where(by_tap.take(tier.point_member, 0), new_unit_s, old_unit_s)
         return (tier.looped or taps_first) and bool(
             (tms[tier.relays] > old_tms).any() or (tap[tier.relays] > old_tap).any()
         )
 
     def _cost_s(self, tier: Tier, unit_s: Floats, tms: Floats) -> Floats:
-        time_s = trip_time_s(unit_s, tms[tier.point_member], tier.point_min_s)
+        time_s = trip_time_s(unit_s, tms.take(tier.point_member, 0), tier.point_min_s)
         cost_s = tier.costs(time_s)
         if self._has_hard_limits:
             over_s = time_s - self.layout.limit_s[tier.points, None]

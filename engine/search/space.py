@@ -108,7 +108,7 @@ class Space:
 
     def pickup_a(self, tap: Ints, relays: Ints | slice = slice(None)) -> Floats:
         """Return the pickups at these taps."""
-        return np.asarray(self._pickups_a[tap + self._first[relays]])
+        return np.asarray(self._pickups_a.take(tap + self._first[relays]))
 
     def first_tap_from(self, pickup_a: Floats, relays: Ints) -> Ints:
         """Return the lowest taps with at least these pickups; one past the last if none has."""
@@ -124,7 +124,7 @@ class Space:
 
     def constants(self, genes: Ints) -> Floats:
         """Return α, β and γ of every relay in every candidate."""
-        codes = self._codes[self._relays, genes[CURVE]]
+        codes = self._codes.take(self._relays * self._codes.shape[1] + genes[CURVE])
         constants: Floats = _CONSTANTS.take(codes, axis=1)
         if self.has_custom:
             np.copyto(constants[1:], genes[BETA:] * CUSTOM_STEP, where=codes == _CUSTOM_CODE)

@@ -73,7 +73,9 @@ class Tier:
 
     def needed_time_s(self, unit_s: Floats, tms: Floats) -> Floats:
         """Return how slow each link's backup curve must be; 0 if its minimum time is enough."""
-        primary_s = trip_time_s(unit_s[self.primary_point], tms[self.primary], self._primary_min_s)
+        primary_s = trip_time_s(
+            unit_s.take(self.primary_point, 0), tms.take(self.primary, 0), self._primary_min_s
+        )
         needed_s = primary_s + (self._cti_s - SLACK_S / 2)
         return (
             np.where(needed_s > self._backup_min_s, needed_s, 0.0)
