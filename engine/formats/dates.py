@@ -9,6 +9,11 @@ from windrelay.engine.formats.cells import EXCEL_DAYS, EXCEL_EPOCH, CellError, r
 
 _YEAR_LAST = re.compile(r"(\d{1,2})[/.-](\d{1,2})[/.-](\d{4}|\d\d)")
 _YEAR_FIRST = re.compile(r"(\d{4})[/.-]?(\d\d?)[/.-]?(\d\d?)")
+_DAY, _MONTH, _YEAR = r"(?P<day>\d\d?)", r"(?P<month>[^\W\d]+)", r"(?P<year>\d{4}|\d\d)"
+_MONTH_NAMED = [
+    re.compile(r"\W+(?:de )?".join(parts))
+    for parts in ((_DAY, _MONTH, _YEAR), (_MONTH, _DAY, _YEAR))
+]
 _CLOCK = re.compile(
     r"(?i)(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)?\s*([ap]m)?\s*(?:z|utc|[+-]\d\d:?\d\d)?"
 )
@@ -50,7 +55,10 @@ def _read_day(text: str, day_first: bool) -> dt.datetime:
     if len(text) >= 8 and (match := _YEAR_FIRST.fullmatch(text)):
         year, month, day = map(int, match.groups())
         return dt.datetime(year, month, day)
-    return dt.datetime.strptime(read_month(text), "%Y-%m")
+    day = 1
+    if match := next(filter(None, (form.fullmatch(text) for form in _MONTH_NAMED)), None):
+        text, day = f"{match['month']} {match['year']}", int(match["day"])
+    return dt.datetime.strptime(read_month(text), "%Y-%m").replace(day=day)
 
 
 def _read_clock(text: str) -> dt.timedelta:

@@ -140,6 +140,8 @@ def read_files(
                 log.errors.append(InputIssue(f"{file} gives this table again. Keep one.", table))
             elif table in TABLE_NAMES:
                 sources[table] = source
+                if isinstance(source, bytes) and b"\n" not in source.strip().replace(b"\r", b"\n"):
+                    log.warnings.append(InputIssue("this file has no rows.", path.name))
             elif table != HELP_SHEET:
                 hint = did_you_mean(table, TABLE_NAMES)
                 log.warnings.append(

@@ -16,6 +16,8 @@ from windrelay.engine.study import limits
 HEADER_SEARCH_ROWS = 30
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _LONGEST_LINE = 200_000
+_UTF8_ACCENT = re.compile(rb"\xc3[\xa1-\xaa\xac-\xb9]")
+"""Common accented letters in UTF-8, whose bytes make no sense as Windows-1252."""
 _MARKED_ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -61,11 +63,22 @@ def decode(table: str, data: bytes) -> str:
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8" and _UTF8_ACCENT.search(data):
+                message = "this file mixes UTF-8 with another encoding. Save it again in UTF-8."
+                row = data.count(b"\n", 0, error.start) + 1
+                raise StudyError([InputIssue(message, table, row)]) from None
             continue
         if "\0" not in text:
             return text.rstrip("\x1a")
-    raise StudyError([InputIssue("this file is not text. Save it as CSV in UTF-8.", table)])
+    raise StudyError(
+        [
+            InputIssue(
+                "this file is not text in UTF-8, UTF-16 or Windows-1252. Save it as CSV in UTF-8.",
+                table,
+            )
+        ]
+    )
 
 
 def find_delimiter(text: str, headings: Collection[str]) -> str:

@@ -139,7 +139,7 @@ def _factors(
     series: Series, texts: "pd.Series[str]", rated_mw: float | None, warn: Callable[[str], None]
 ) -> "pd.Series[float]":
     in_percent = texts.str.endswith("%")
-    texts = texts.str.rstrip("% ")
+    texts = texts.str.replace("[\u00a0\u202f\u2009'\u2019]", " ", regex=True).str.rstrip("% ")
     marked = texts[texts.str.contains("[.,]")]
     sample = marked.iloc[:: max(1, len(marked) // 5000)]
     marks = decimal_marks(sample) or (
@@ -194,6 +194,9 @@ def _by_month(
     enough = (
         months["count"] * (step / pd.Timedelta(days=1)) >= LEAST_COVERAGE * periods.days_in_month
     )
+    if not enough.any():
+        message = f"no month has {LEAST_COVERAGE:.0%} of its readings. Check the dates and values."
+        raise StudyError([InputIssue(message, TABLE)])
     if not enough.all():
         thin = ", ".join(map(str, periods[~enough][:12]))
         warn(f"left out, with under {LEAST_COVERAGE:.0%} of their readings: {thin}.")

@@ -50,6 +50,9 @@ def _check_presence(study: Study, log: Log) -> None:
     require("relays", "Every study needs it.")
     if study.has_network or study.scenarios:
         require("grids", "A network, and so any outage, needs a connection to the grid.")
+        if not study.turbines:
+            message = "there are none, so no pickup is checked against any load. Add them."
+            log.warnings.append(InputIssue(message, "turbines"))
     elif not any(table in log.refused for table in _NETWORK_TABLES):
         require("faults", "Give either it or a network (grids, sections, cables, turbines).")
     for table, most in (("relays", limits.RELAYS), ("scenarios", limits.SCENARIOS)):

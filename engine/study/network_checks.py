@@ -21,6 +21,11 @@ def check_connections(study: Study, log: Log) -> None:
             "Mark one section of the loop normally_open, or give a faults table alone."
         )
         log.error(message, table, index, table.removesuffix("s"), branch)
+    ends = {bus for pair in study.branch_ends.values() for bus in pair}
+    for index, grid in enumerate(study.grids):
+        if grid.bus not in ends:
+            message = "no section or transformer is at this bus. Mend the name, or remove the row."
+            log.error(message, "grids", index, "bus", grid.bus)
     fed = groups.subset(study.grids[0].bus)
     for index, turbine in enumerate(study.turbines):
         if turbine.bus in groups and turbine.bus not in fed:

@@ -47,12 +47,25 @@ def test_all_problems_come_at_once_with_their_places():
         ("grids", "10,100,0", "10,100,0,5", "more cells than the header"),
         ("grids", "G,10", '"G,10', "never closed"),
         ("grids", "G,10,100,0", "G,10,100,0\nB2,10,100,0", "two grid connections"),
+        ("grids", "G,10,100,0", "G,10,100,0\nTotal,10,100,0", "row 3.*no section or transformer"),
         ("cables", "C,0,1", "C,0,0", "some impedance"),
     ],
 )
 def test_a_mistake_is_named(table, old, new, hint):
     with pytest.raises(StudyError, match=hint):
         study_of(edited(SMALL, table, old, new))
+
+
+def test_an_empty_export_and_a_farm_without_turbines_are_warned_of():
+    said = " ".join(map(str, study_of({**SMALL, "turbines": ""}).warnings))
+    assert "turbines.csv: this file has no rows" in said and "against any load" in said
+
+
+def test_mixed_encodings_are_refused_at_their_row():
+    files = csv_files(study_of(SMALL))
+    files["turbines.csv"] = "turbine,bus\nSão,A1\n".encode() + "João,A2\n".encode("cp1252")
+    with pytest.raises(StudyError, match=r"row 3.*mixes UTF-8"):
+        read_files(files, "test")
 
 
 @pytest.mark.parametrize(

@@ -52,6 +52,12 @@ LAYOUTS = {
         "Data;Time;Power (kW)",
         lambda t, x: f"{t:%d/%m/%Y;%H:%M};{x * 4000:_.1f}".replace(".", ",").replace("_", "."),
     ),
+    "kW, French": by_hour(
+        "time;power_kw",
+        lambda t, x: f"{t};{x * 4000:_.1f}".replace(".", ",").replace("_", "\u00a0"),
+    ),
+    "day and month name": by_hour("time,cf", lambda t, x: f"{t:%d-%b-%y %H:%M},{x}"),
+    "month name and day": by_hour("time;cf", lambda t, x: f"{t:%B %d, %Y %H:%M};{x}"),
     "MW, American": by_hour("time,power_mw", lambda t, x: f"{t:%m/%d/%Y %I:%M %p},{x * 4:.2f}"),
     "ONS": by_hour("id_subsistema;nom_usina_conjunto;din_instante;val_fatorcapacidade", ons),
     "renewables.ninja": by_hour(
@@ -119,11 +125,12 @@ def test_the_exponent_zero_of_ons_is_a_reading():
         ),
         (LAYOUTS["hourly"].replace("Z,0.", "Z,0,"), {}, "not valid CSV"),
         (LAYOUTS["hourly"].partition("2021-03-01")[0], {}, "months 3, 4"),
+        (LAYOUTS["hourly"].partition("2021-01-05")[0], {}, "no month has 50%"),
         (LAYOUTS["twelve months"].replace("0.14", "14"), {}, "row 2.*mixes percentages"),
         (LAYOUTS["twelve months"].replace("0.14", "1.4"), {}, "at most 1"),
         (LAYOUTS["twelve months"].replace("\n3,0.22", ""), {}, "months 3 have no value"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_bad_wind_names_its_cause(text, options, hint):
     with pytest.raises(StudyError, match=hint):
