@@ -28,7 +28,12 @@ PAGES = {
     ],
 }
 
-st.set_page_config(page_title="windrelay", page_icon=":material/wind_power:", layout="wide")
+st.set_page_config(
+    page_title="windrelay",
+    page_icon=":material/wind_power:",
+    layout="wide",
+    initial_sidebar_state=250,
+)
 page = st.navigation(
     {
         section: [

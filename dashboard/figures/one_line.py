@@ -89,12 +89,12 @@ def one_line_figure(state: State, effects: Effects) -> go.Figure:
 
     marker: dict[str, Any]
     for grid in study.grids:
-        label = {f"Grid {grid.kv:g} kV": diagram.buses[grid.bus]}
+        label = {f"{grid.kv:g} kV": diagram.buses[grid.bus]}
         marker = {"symbol": "square-x-open", "size": 20, "color": GREY, "line": {"width": 2}}
         _marks(
             figure,
             label,
-            "",
+            "Grid" if grid is study.grids[0] else "",
             "top center" if len(study.transformers) < 2 else "middle right",
             marker,
             dict.fromkeys(label, f"{grid.fault_mva:g} MVA"),

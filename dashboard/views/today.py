@@ -17,8 +17,7 @@ study, problem, visitor = work.study, work.problem, work.session
 st.markdown(
     "Load the settings now in the relays to audit them, see them on the trade-off chart, and keep "
     "some as they are. The file needs the columns `relay`, `curve`, `tms` and `mc`, "
-    "as the download "
-    "on the Settings page has."
+    "as the download on the Settings page has."
 )
 widgets.upload(
     "Settings in service (CSV or Excel)",

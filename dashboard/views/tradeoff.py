@@ -66,12 +66,15 @@ groups = {
 today = work.audit(work.today) if work.today else None
 figure = pareto_figure(table, groups, work.label, today)
 widgets.chart(figure, chart_key, on_select=choose_point, selection_mode="points")
-coverage = " ".join(advice.coverage(front) for front in (work.front, work.run) if front)
+captions = [OBJECTIVE]
+if work.front:
+    captions.append(advice.coverage(work.front))
 if work.run:
-    coverage += (
-        f" The run took {work.run.solve_time_s:.1f} s, and is saved for these inputs and seed."
+    captions.append(
+        f"The run took {work.run.solve_time_s:.1f} s, and is saved for these inputs and seed: "
+        + advice.coverage(work.run)
     )
-st.caption(f"{OBJECTIVE}  \n{plain(coverage)}")
+st.caption("  \n".join(map(plain, captions)))
 with st.container(border=True):
     clause = advice.versus_fastest(problem, work.chosen, work.fastest)
     delay = advice.largest_delay(problem, work.chosen, work.fastest)

@@ -77,9 +77,8 @@ def quick_start() -> None:
 
 def wind() -> None:
     st.markdown(
-        "Twelve months, several years, a row per year, "
-        "or an hourly or 10-minute series of power or "
-        "capacity factor. Files from ONS and renewables\\.ninja work as they are."
+        "Twelve months, several years, a row per year, or an hourly or 10-minute series of power "
+        "or capacity factor. Files from ONS and renewables\\.ninja work as they are."
     )
     file = st.file_uploader("Wind data", ["csv", "tsv", "xlsx"])
     row = st.container(horizontal=True)

@@ -89,7 +89,7 @@ def one_line_chart(study: Study) -> Figure:
         if t.transformer in diagram.middles
     }
     for label, points, marker, colour, offset in (
-        ("Grid", grids, "X", "black", (-16, -2)),
+        ("Grid", grids, "X", "black", (-18, -2)),
         ("Transformer", transformers, "D", GREY, (0, 6)),
         ("Turbine", diagram.turbines, "o", BLUE, (0, 5)),
         ("Relay", diagram.relays, "s", ORANGE, (0, -10)),
@@ -180,6 +180,8 @@ def energy_chart(table: pd.DataFrame, unit: str) -> Figure:
         places, [_short(name, 16) for name in table.iloc[:, 0]], rotation=90 * (len(table) > 12)
     )
     axes.set_ylabel(unit)
+    axes.use_sticky_edges = False  # Else an empty bar at the top leaves no room for its marker.
+    axes.set_ylim(bottom=0)
     axes.grid(axis="y")
     figure.legend(loc="outside upper center", ncols=3)
     return figure

@@ -27,11 +27,12 @@ from windrelay.engine.study.wind import capacity_factor
 LIMITS = (
     "Faults are three-phase; phase-to-phase only at the ends of zones. "
     "Earth faults are not studied.",
+    "Margins are checked at the faults studied. Curves can come closer, or cross, "
+    "at other currents.",
     "Only the inverse-time overcurrent element is set. Instantaneous elements, CT errors and relay "
     "tolerances are not modelled; the CTI must allow for them.",
-    "Turbines feed a fault as a source behind a reactance, "
-    "without a converter's current limit. The "
-    "voltage factor is 1, with no IEC 60909 corrections, capacitance or magnetising current.",
+    "Turbines feed a fault as a source behind a reactance, without a converter's current limit. "
+    "The voltage factor is 1, with no IEC 60909 corrections, capacitance or magnetising current.",
     "A relay that cannot hold a transfer at full output counts as tripped for the whole outage, "
     "which overstates the loss in light wind.",
     "A protection engineer must check these settings against the plant's own data before use.",

@@ -8,8 +8,8 @@ from windrelay.engine.study.model import Study
 from windrelay.engine.study.schema import Scenario
 
 Point = tuple[float, float]
-_LONG_SPAN = 1.6
-"""The width of a transformer, or of a section that leaves a busbar."""
+_TRANSFORMER_SPAN, _FEEDER_SPAN = 2.2, 1.3
+"""The widths of a transformer and of a section that leaves a busbar; other sections take 1."""
 
 
 @dataclass(frozen=True)
@@ -45,9 +45,10 @@ def diagram_of(study: Study) -> Diagram:
     while stack:
         order.append(name := stack.pop())
         parent = tree[name].parent
-        long = tree[name].branch in transformers or parent not in hosts
+        span = 1.0 if parent in hosts else _FEEDER_SPAN
+        span = _TRANSFORMER_SPAN if tree[name].branch in transformers else span
         crowd = max(len(hosts.get(parent or "", ())) - 1, 0)
-        x[name] = 0.0 if parent is None else x[parent] + (_LONG_SPAN if long else 1.0) + crowd
+        x[name] = 0.0 if parent is None else x[parent] + span + crowd
         stack += children[name][::-1]
     y = {name: float(row) for row, name in enumerate(n for n in order if not children[n])}
     rows = len(y)
@@ -61,9 +62,8 @@ def diagram_of(study: Study) -> Diagram:
         if bus.parent is not None and bus.branch is not None:
             start = x[bus.parent] + max(len(hosts.get(bus.parent, ())) - 1, 0)
             routes[bus.branch] = [buses[bus.parent], (x[bus.parent], y[name]), buses[name]]
-            inset = 0.3 if bus.branch in transformers else 0.5
-            ends[bus.branch, bus.parent] = (start + inset, y[name])
-            ends[bus.branch, name] = (x[name] - 0.3, y[name])
+            ends[bus.branch, bus.parent] = (start + 0.5, y[name])
+            ends[bus.branch, name] = (x[name] - 0.4, y[name])
     middles = {name: ((r[1][0] + r[2][0]) / 2, r[2][1]) for name, r in routes.items()}
     turbines = {
         turbine: (x[bus] + place, y[bus])

@@ -59,6 +59,8 @@ class IteratedLocal(Search):
 
     name, patience = "ils-lp-dfs", 1
     _REACH = _LEVELS = 5
+    _BETA_STRIDE = 10
+    """β has some 8,000 steps, too many to walk, so one move of it is a tenth of its value."""
 
     def step(self, population: Population) -> Population:
         best, level = self._descend(population.part(np.array([population.best()]))), 1
@@ -75,7 +77,8 @@ class IteratedLocal(Search):
         every = np.array(np.meshgrid(rows, range(current.genes.shape[1]), steps)).reshape(3, -1)
         while True:
             row, relay, step = every[:, self.rng.permutation(every.shape[1])]
-            value = current.genes[row, relay, 0] + step
+            value = current.genes[row, relay, 0]
+            value += step * np.where(row == BETA, 1 + value // self._BETA_STRIDE, 1)
             inside = np.flatnonzero(
                 (space.lowest[row, relay, 0] <= value) & (value <= space.highest[row, relay, 0])
             )
