@@ -85,6 +85,14 @@ def table(frame: pd.DataFrame, currency: str = "", **options: Any) -> None:
     st.dataframe(frame, column_config=config, hide_index=True, placeholder="", **options)
 
 
+def folded(label: str, draw: Callable[[], None], **options: Any) -> None:
+    """Show an expander that is filled only while open: hidden widgets slow the browser too."""
+    box = st.expander(label, key=label, on_change="rerun", **options)
+    if box.open:
+        with box:
+            draw()
+
+
 def metric(label: str, column: str, value: float, unit: str = "", **options: Any) -> None:
     """Show one figure, rounded and explained as its column is."""
     options.setdefault("help", HEADINGS[column].help)

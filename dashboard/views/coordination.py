@@ -60,5 +60,4 @@ pairs = every_pair(problem)
 if summary := relay_tables.left_out_summary(pairs):
     st.subheader("Faults left out", anchor=False)
     st.markdown(plain(summary))
-    with st.expander("List them"):
-        widgets.table(relay_tables.left_out_table(pairs))
+    widgets.folded("List them", lambda: widgets.table(relay_tables.left_out_table(pairs)))

@@ -1,10 +1,17 @@
 """Energy: what outages cost with the chosen settings."""
 
+import pandas as pd
 import streamlit as st
 
 from windrelay.dashboard import frame, widgets
 from windrelay.dashboard.figures.energy import energy_figure
 from windrelay.engine.results.energy import EnergyTables
+
+
+def details(table: pd.DataFrame, by: str) -> None:
+    widgets.table(table)
+    widgets.csv_button(f"Download by {by} (CSV)", table, f"energy-by-{by}.csv")
+
 
 work = frame.begin("Energy")
 if not work.problem.outages.names:
@@ -32,9 +39,7 @@ st.markdown(
 st.subheader("By outage", anchor=False)
 by_outage = energy.by_outage()
 widgets.chart(energy_figure(by_outage, "MWh/year"), "by_outage")
-with st.expander("Table by outage"):
-    widgets.table(by_outage)
-    widgets.csv_button("Download by outage (CSV)", by_outage, "energy-by-outage.csv")
+widgets.folded("Table by outage", lambda: details(by_outage, "outage"))
 
 st.subheader("By month", anchor=False)
 by_month = energy.by_month()
@@ -43,9 +48,7 @@ if by_month.empty:
     st.stop()
 st.caption("Outages are spread evenly over the year, so the loss follows the wind.")
 widgets.chart(energy_figure(by_month, "MWh"), "by_month")
-with st.expander("Table by month"):
-    widgets.table(by_month)
-    widgets.csv_button("Download by month (CSV)", by_month, "energy-by-month.csv")
+widgets.folded("Table by month", lambda: details(by_month, "month"))
 
 st.subheader("Lowest, mean and highest wind", anchor=False)
 st.caption("The year's loss if every outage came in the calmest month, or in the windiest.")

@@ -17,8 +17,9 @@ from windrelay.engine.results.columns import OBJECTIVE
 try:
     work = frame.begin("Trade-off")
 finally:  # Options that make the study unusable must stay within reach.
-    with st.expander("Options and presets", icon=":material/settings:"):
-        options_panel(session())
+    widgets.folded(
+        "Options and presets", lambda: options_panel(session()), icon=":material/settings:"
+    )
 if work.impossible:
     frame.show_reasons(work.impossible)
     st.stop()

@@ -5,8 +5,9 @@ import pytest
 from playwright.sync_api import expect
 
 from support import aracati_problem
-from windrelay.engine import front
+from windrelay.engine import front, load_study
 from windrelay.engine.results.relay_tables import coordination_table
+from windrelay.engine.study.cases import CASES
 
 
 def test_run_click_a_point_and_follow_it_through_the_pages(visit):
@@ -50,3 +51,14 @@ def test_run_click_a_point_and_follow_it_through_the_pages(visit):
     visitor.click_at(searched.nth(searched.count() // 2 + 1))
     visitor.sees("Chosen: S")
     expect(visitor.sidebar).not_to_contain_text("Solution 3Slowest")
+
+
+def test_the_options_stay_open_while_they_change_the_front(visit):
+    visitor = visit()
+    visitor.go("Trade-off")
+    visitor.main.get_by_text("Options and presets").click()
+    visitor.pick("Preset", "Case A: NI, bolted faults")
+    fastest = front(load_study("aracati", CASES["A"].options)).solutions[0]
+    visitor.press("Fastest")
+    expect(visitor.sidebar).to_contain_text(f"{fastest.ens_mwh:,.1f} MWh")
+    expect(visitor.main.get_by_text("Allowed curves")).to_be_visible()

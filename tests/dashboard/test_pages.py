@@ -1,3 +1,5 @@
+from functools import partial
+
 import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
@@ -11,6 +13,9 @@ PAGES = sorted(path.stem for path in (ROOT / "dashboard" / "views").glob("[a-z]*
 
 @pytest.fixture
 def start(monkeypatch, tmp_path):
+    # AppTest cannot click an expander, so all start open.
+    monkeypatch.setattr(st, "expander", partial(st.expander, expanded=True))
+
     def open_app(study="aracati-thesis", page=None):
         source = write_folder(tmp_path / "farm", study) if isinstance(study, dict) else study
         monkeypatch.setenv("WINDRELAY_STUDY", str(source))
