@@ -159,6 +159,7 @@ def time_current_chart(plot: Plot) -> Figure:
 def energy_chart(table: pd.DataFrame, unit: str) -> Figure:
     """Draw an energy table by its first column."""
     figure, axes = _figure(2.6)
+    axes.use_sticky_edges = False  # Else an empty bar at the top leaves no room for its marker.
     places = range(len(table))
     axes.bar(places, table["isolated_mwh"], color=GREY, label="Isolated by the outage")
     axes.bar(
@@ -180,7 +181,6 @@ def energy_chart(table: pd.DataFrame, unit: str) -> Figure:
         places, [_short(name, 16) for name in table.iloc[:, 0]], rotation=90 * (len(table) > 12)
     )
     axes.set_ylabel(unit)
-    axes.use_sticky_edges = False  # Else an empty bar at the top leaves no room for its marker.
     axes.set_ylim(bottom=0)
     axes.grid(axis="y")
     figure.legend(loc="outside upper center", ncols=3)
