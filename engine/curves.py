@@ -69,9 +69,7 @@ def unit_time_s(
 
 def trip_time_s(unit_s: Real, tms: Real, min_time_s: Real) -> Floats:
     """Return the operating time, given ``unit_time_s``."""
-    time_s = tms * unit_s
-    floorless = isinstance(min_time_s, float) and not min_time_s  # Saves searches a slow pass.
-    return np.asarray(time_s if floorless else np.maximum(min_time_s, time_s))
+    return np.asarray(np.maximum(min_time_s, tms * unit_s))
 
 
 def multiple_for(unit_s: Floats, alpha: Real, beta: Real, gamma: Real) -> Floats:

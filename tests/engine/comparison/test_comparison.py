@@ -17,7 +17,6 @@ from windrelay.engine.study.cases import CASES
 def impatient(monkeypatch):
     for search in SEARCHES.values():
         monkeypatch.setattr(search, "patience", min(search.patience, 25))
-    monkeypatch.setattr(SEARCHES["ils-lp-dfs"], "_LEVELS", 1)
 
 
 @pytest.mark.parametrize("method", SEARCHES)
