@@ -8,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -17,12 +18,13 @@ from large_farm import large_farm
 from page_changes import page_changes
 from textbook import TextbookDeLp
 
-from windrelay.engine import Study, front, load_study, solve
+from windrelay.engine import Solution, Study, front, load_study, solve
 from windrelay.engine.comparison.runs import compare_methods
 from windrelay.engine.formats.reader import with_table
 from windrelay.engine.methods.request import Request
 from windrelay.engine.methods.single import solve_problem
 from windrelay.engine.problem.build import build_problem
+from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import accept
 from windrelay.engine.proof.milp import Milp
 from windrelay.engine.search.layout import layout_of
@@ -78,9 +80,8 @@ def speed(args: argparse.Namespace) -> None:
             solve_problem(problem, Request("exact")).solve_time_s for _ in range(21)
         )
         print(
-            f"{name}: textbook {textbook_s:.0f} s for {textbook.evaluations:,} "
-            "candidates; de-lp-dfs "
-            f"{search_s:.2f} s, {textbook_s / search_s:.0f}× "
+            f"{name}: textbook {textbook_s:.0f} s for {textbook.evaluations:,} candidates; "
+            f"de-lp-dfs {search_s:.2f} s, {textbook_s / search_s:.0f}× "
             f"({textbook_s / textbook.evaluations / each_s:.0f}× "
             f"per candidate); exact {exact_s * 1e3:.1f} ms, {textbook_s / exact_s:,.0f}×"
         )
@@ -96,6 +97,11 @@ def custom(args: argparse.Namespace) -> None:
         )
 
 
+def _by_milp(problem: Problem, solver: Solver) -> Solution:
+    answer = Milp(problem, layout_of(problem), solver).solve(120)
+    return accept(problem, answer.settings or (), "milp")
+
+
 def meshed(args: argparse.Namespace) -> None:
     """The method auto beside CBC and HiGHS, on each study in the folder --systems."""
     if args.systems is None:
@@ -103,21 +109,15 @@ def meshed(args: argparse.Namespace) -> None:
         return
     for folder in sorted(args.systems.iterdir()):
         problem, parts = build_problem(load_study(folder)), []
-        for solver in (find_solver(), Solver(None)):
-            for _ in range(2):  # The first round pays for the imports.
-                started = time.perf_counter()
-                answer = Milp(problem, layout_of(problem), solver).solve(120)
-                taken_s = time.perf_counter() - started
-            objective_s = accept(problem, answer.settings or (), "milp").objective_s
-            parts.append(f"{solver.name} {objective_s:.5f} s in {taken_s * 1e3:.0f} ms")
-        best = min(
-            (solve_problem(problem, Request()) for _ in range(3)), key=lambda s: s.solve_time_s
-        )
-        print(
-            f"{folder.name}: {best.method} {best.objective_s:.5f} s in "
-            f"{best.solve_time_s * 1e3:.0f} ms;",
-            "; ".join(parts),
-        )
+        ways = {"auto": partial(solve_problem, problem, Request())} | {
+            solver.name: partial(_by_milp, problem, solver)
+            for solver in (find_solver(), Solver(None))
+        }
+        for name, way in ways.items():
+            found = way()  # This first solve also pays for the imports.
+            taken_ms = _seconds(way, 5) * 1e3
+            parts.append(f"{name} ({found.method}) {found.objective_s:.5f} s in {taken_ms:.0f} ms")
+        print(f"{folder.name}: {'; '.join(parts)}")
 
 
 def interactive(args: argparse.Namespace) -> None:
