@@ -58,9 +58,8 @@ def show_warnings(study: Study) -> None:
         st.warning(f"Check these in the study:\n\n{bullets(study.warnings)}")
     if study.assumed_count:
         st.info(
-            f"{study.assumed_count:,} values are assumed. "
-            "Each table's column *assumed* names them: "
-            "replace them with the plant's own on the page Your farm."
+            f"{study.assumed_count:,} values are assumed. Each table's column *assumed* names "
+            "them: replace them with the plant's own on the page Your farm."
         )
 
 

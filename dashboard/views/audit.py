@@ -30,10 +30,8 @@ with st.container(horizontal=True):
         st.metric(label, audit.count(severity), help=meaning, border=True, width="content")
     if work.problem.outages.names:
         widgets.metric("Energy lost in a year", "ens_mwh", audit.ens_mwh, "MWh")
-with st.expander("Every check, and how it came out"):
-    widgets.table(checklist_table(audit))
-with st.expander("Edit a relay by hand", icon=":material/edit:"):
-    hand_edit(work, settings)
+widgets.folded("Every check, and how it came out", lambda: widgets.table(checklist_table(audit)))
+widgets.folded("Edit a relay by hand", lambda: hand_edit(work, settings), icon=":material/edit:")
 
 st.subheader("Findings, worst first", anchor=False)
 if not audit.findings:

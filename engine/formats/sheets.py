@@ -71,14 +71,8 @@ def decode(table: str, data: bytes) -> str:
             continue
         if "\0" not in text:
             return text.rstrip("\x1a")
-    raise StudyError(
-        [
-            InputIssue(
-                "this file is not text in UTF-8, UTF-16 or Windows-1252. Save it as CSV in UTF-8.",
-                table,
-            )
-        ]
-    )
+    message = "this file is not text in UTF-8, UTF-16 or Windows-1252. Save it as CSV in UTF-8."
+    raise StudyError([InputIssue(message, table)])
 
 
 def find_delimiter(text: str, headings: Collection[str]) -> str:

@@ -142,8 +142,7 @@ class Combinations:
                 Trouble.OVERLOAD,
                 (
                     f"Transferring every turbine overloads {branch} above {levels[-1]:.0%} of "
-                    "full output. "
-                    f"Switching within ratings leaves {isolated_mw:,.1f} MW off."
+                    f"full output. Switching within ratings leaves {isolated_mw:,.1f} MW off."
                     + f" {trips} more."
                     * bool(trips)
                 ),

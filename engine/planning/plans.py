@@ -88,8 +88,8 @@ def plan_figures(judge: Combinations, planning: Planning, plan: Plan) -> PlanFig
     summary = (
         f"The plan loses {lost_mwh:,.1f} MWh. That is {abs(saved_mwh):,.1f} MWh "
         f"{'less' if saved_mwh > -1e-9 else 'more'} than starting every job at its earliest "
-        "date, worth "
-        f"{planning.money(abs(saved_mwh) * planning.price_per_mwh)} {planning.price_note}."
+        f"date, worth {planning.money(abs(saved_mwh) * planning.price_per_mwh)} "
+        f"{planning.price_note}."
         + " Those earliest dates overlap in ways that are not allowed." * bool(overlaps(earliest))
         + " A better plan may exist." * (not plan.proven_optimal)
     )

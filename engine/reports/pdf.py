@@ -96,9 +96,8 @@ def _first_page(report: Report) -> Story:
     yield text("The trade-off", "heading")
     yield text(
         "When a feeder fails, its turbines can be switched to a neighbour if that "
-        "neighbour's relays "
-        "hold the extra current. Settings that hold more lose less energy, and clear faults more "
-        "slowly. Each point is one way to set all the relays."
+        "neighbour's relays hold the extra current. Settings that hold more lose less energy, and "
+        "clear faults more slowly. Each point is one way to set all the relays."
     )
     yield picture(charts.pareto_chart(report.tables["Trade-off"], report.label))
     yield text(f"{ENS} {OBJECTIVE}")

@@ -21,7 +21,7 @@ def check_connections(study: Study, log: Log) -> None:
             "Mark one section of the loop normally_open, or give a faults table alone."
         )
         log.error(message, table, index, table.removesuffix("s"), branch)
-    ends = {bus for pair in study.branch_ends.values() for bus in pair}
+    ends = set(_ends(study))
     for index, grid in enumerate(study.grids):
         if grid.bus not in ends:
             message = "no section or transformer is at this bus. Mend the name, or remove the row."
@@ -39,9 +39,12 @@ def check_connections(study: Study, log: Log) -> None:
     _check_voltages(study, log)
 
 
+def _ends(study: Study) -> list[str]:
+    return [bus for pair in study.branch_ends.values() for bus in pair]
+
+
 def _buses(study: Study) -> "DisjointSet[str]":
-    ends = [bus for pair in study.branch_ends.values() for bus in pair]
-    return DisjointSet([grid.bus for grid in study.grids] + ends)
+    return DisjointSet([grid.bus for grid in study.grids] + _ends(study))
 
 
 def _connect(
