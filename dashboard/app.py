@@ -1,5 +1,7 @@
 """The router. Start it with ``windrelay``, or ``streamlit run dashboard/app.py``."""
 
+import gc
+
 import streamlit as st
 
 from windrelay.dashboard.frame import show_warnings, study_picker
@@ -28,6 +30,17 @@ PAGES = {
     ],
 }
 
+
+@st.cache_resource(show_spinner=False)
+def freeze_libraries() -> None:
+    """Exempt what is loaded by now from garbage collection, once per server.
+
+    Streamlit collects after every run, and walking the libraries takes longer than a page does.
+    """
+    gc.collect()
+    gc.freeze()
+
+
 st.set_page_config(
     page_title="windrelay",
     page_icon=":material/wind_power:",
@@ -48,6 +61,7 @@ try:
     study_picker()
     session().follow_files()
     page.run()
+    freeze_libraries()
 except StudyError as error:
     st.error(f"**This cannot be worked out.**\n\n{bullets(error.issues)}")
     if "session" in st.session_state:

@@ -53,5 +53,8 @@ widgets.folded("Table by month", lambda: details(by_month, "month"))
 st.subheader("Lowest, mean and highest wind", anchor=False)
 st.caption("The year's loss if every outage came in the calmest month, or in the windiest.")
 by_wind = energy.by_wind()
-widgets.chart(energy_figure(by_wind, "MWh/year"), "by_wind")
+with st.container(horizontal=True):
+    for row in by_wind.to_dict("records"):
+        label = f"{row['wind']}, capacity factor {row['capacity_factor_pct']:.1f}%"
+        widgets.metric(label, "ens_mwh", row["ens_mwh"], "MWh/year")
 widgets.table(by_wind)
