@@ -1,7 +1,9 @@
 """Load a study from its files, and change its options or one of its tables."""
 
+import re
 from collections.abc import Collection, Mapping
 from importlib.resources import files
+from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -140,7 +142,7 @@ def read_files(
                 log.errors.append(InputIssue(f"{file} gives this table again. Keep one.", table))
             elif table in TABLE_NAMES:
                 sources[table] = source
-                if isinstance(source, bytes) and b"\n" not in source.strip().replace(b"\r", b"\n"):
+                if isinstance(source, bytes) and _at_most_a_header(table, source):
                     log.warnings.append(InputIssue("this file has no rows.", path.name))
             elif table != HELP_SHEET:
                 hint = did_you_mean(table, TABLE_NAMES)
@@ -151,6 +153,14 @@ def read_files(
         listed = InputIssue(f"No table was found. Name files or sheets: {', '.join(TABLE_NAMES)}.")
         raise StudyError([*log.errors, *log.warnings, listed])
     return _read(study, sources, options or {}, log)
+
+
+def _at_most_a_header(table: str, data: bytes) -> bool:
+    try:
+        filled_lines = re.finditer(r"\w[^\r\n]*", decode(table, data))
+    except StudyError:  # Reported with the other issues when the table is read.
+        return False
+    return len(list(islice(filled_lines, 2))) < 2
 
 
 def _unzipped(contents: Mapping[str, bytes]) -> dict[str, bytes]:

@@ -61,6 +61,16 @@ def test_an_empty_export_and_a_farm_without_turbines_are_warned_of():
     assert "turbines.csv: this file has no rows" in said and "against any load" in said
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    ("below", "warned"), [("", True), (",,\r\n", True), ("W,A1,2,1.1\r\n", False)]
+)
+def test_a_header_with_nothing_below_is_warned_of(encoding, below, warned):
+    files = csv_files(study_of(SMALL))
+    files["turbines.csv"] = f"turbine,bus,rated_mw,fault_current_pu\r\n{below}".encode(encoding)
+    assert any("no rows" in str(issue) for issue in read_files(files, "farm").warnings) == warned
+
+
 def test_mixed_encodings_are_refused_at_their_row():
     files = csv_files(study_of(SMALL))
     files["turbines.csv"] = "turbine,bus\nSão,A1\n".encode() + "João,A2\n".encode("cp1252")
