@@ -19,6 +19,7 @@ def cases_figure(table: pd.DataFrame, column: str) -> go.Figure:
     figure = new_figure(
         280, "Case", "Primaries, summed (s)" if primaries else "Backups, summed (s)"
     )
+    figure.update_xaxes(type="category", dtick=1)
     figure.add_bar(
         x=table["case"], y=table[column], marker_color=BLUE if primaries else ORANGE, name=""
     )

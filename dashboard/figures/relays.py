@@ -48,7 +48,7 @@ def margins_figure(
         return table.reindex(index=couples, columns=shown)
 
     figure = new_figure(170 + 22 * len(couples), y_title="Primary → backup")
-    figure.update_xaxes(type="category", showgrid=False)
+    figure.update_xaxes(type="category", showgrid=False, dtick=1 + len(shown) // 25)
     figure.update_yaxes(type="category", autorange="reversed", showgrid=False, dtick=1)
     figure.add_heatmap(
         x=literals(shown),
