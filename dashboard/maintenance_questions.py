@@ -31,8 +31,9 @@ def together(work: Workspace) -> None:
         )
     st.subheader("Every pair", anchor=False)
     st.caption(
-        "The number is the MW lost at full output. "
-        "A feeder paired with itself is that feeder alone."
+        "The number is the MW lost at full output. A feeder paired with itself is that feeder "
+        "alone. Each verdict holds only for its own switching: the plant's where the study lists "
+        "one, else the best found. Pick feeders above to see the steps."
     )
     if len(feeders) > _MOST_IN_MATRIX:
         feeders = st.multiselect(

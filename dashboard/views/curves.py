@@ -77,3 +77,4 @@ if faults:
         widgets.table(sequence)
         if time_current.OPENS not in set(sequence["action"]):
             st.warning("No studied relay clears this fault.")
+    st.caption("A relay that resets does not open. Its time is when it would have tripped.")
