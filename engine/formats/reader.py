@@ -1,9 +1,7 @@
 """Load a study from its files, and change its options or one of its tables."""
 
-import re
 from collections.abc import Collection, Mapping
 from importlib.resources import files
-from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -72,7 +70,7 @@ def with_table(study: Study, table: str, file: str, data: bytes) -> Study:
 def with_sources(study: Study, sources: Mapping[str, Source]) -> Study:
     """Return the study with some tables read afresh, checked again. Raises ``StudyError``."""
     log = Log(warnings=[issue for issue in study.warnings if issue.table not in sources])
-    return _read(study, sources, {}, log)
+    return _read(study, sources, {}, log, {})
 
 
 def _locate(source: str | Path) -> Path:
@@ -116,7 +114,7 @@ def read_files(
     """Read and check a study from the content of its files, by file name."""
     if sum(map(len, contents.values())) > limits.UNPACKED_BYTES:
         raise StudyError(f"The files come to more than {limits.UNPACKED_BYTES:,} bytes, the limit.")
-    log, sources = Log(), dict[str, Source]()
+    log, sources, csv_names = Log(), dict[str, Source](), dict[str, str]()
     study = Study().replace(
         options=Study().options.model_copy(update={"name": name[:200] or "study"})
     )
@@ -142,8 +140,8 @@ def read_files(
                 log.errors.append(InputIssue(f"{file} gives this table again. Keep one.", table))
             elif table in TABLE_NAMES:
                 sources[table] = source
-                if isinstance(source, bytes) and _at_most_a_header(table, source):
-                    log.warnings.append(InputIssue("this file has no rows.", path.name))
+                if isinstance(source, bytes):
+                    csv_names[table] = path.name
             elif table != HELP_SHEET:
                 hint = did_you_mean(table, TABLE_NAMES)
                 log.warnings.append(
@@ -152,15 +150,7 @@ def read_files(
     if not sources and not study.relays:
         listed = InputIssue(f"No table was found. Name files or sheets: {', '.join(TABLE_NAMES)}.")
         raise StudyError([*log.errors, *log.warnings, listed])
-    return _read(study, sources, options or {}, log)
-
-
-def _at_most_a_header(table: str, data: bytes) -> bool:
-    try:
-        filled_lines = re.finditer(r"\w[^\r\n]*", decode(table, data))
-    except StudyError:  # Reported with the other issues when the table is read.
-        return False
-    return len(list(islice(filled_lines, 2))) < 2
+    return _read(study, sources, options or {}, log, csv_names)
 
 
 def _unzipped(contents: Mapping[str, bytes]) -> dict[str, bytes]:
@@ -176,9 +166,13 @@ def _headings(table: str) -> Collection[str]:
 
 
 def _read(
-    study: Study, sources: Mapping[str, Source], options: Mapping[str, object], log: Log
+    study: Study,
+    sources: Mapping[str, Source],
+    options: Mapping[str, object],
+    log: Log,
+    csv_names: Mapping[str, str],
 ) -> Study:
-    """Lay tables and overrides over a study."""
+    """Lay tables and overrides over a study, and warn of any named CSV file without rows."""
     sheets: dict[str, Sheet] = {}
     for table, source in sources.items():
         if table != "capacity_factors":
@@ -214,6 +208,11 @@ def _read(
             study = study.replace(
                 options=study.options.model_copy(update={"capacity_factor": None, "assumed": real})
             )
+    filled = {table: sum(map(any, sheet.rows)) > 1 for table, sheet in sheets.items()}
+    filled["capacity_factors"] = bool(study.capacity_factors)
+    for table, file in csv_names.items():
+        if not filled.get(table):
+            log.warnings.append(InputIssue("this file has no rows.", file))
     log.warnings = [issue for issue in log.warnings if not is_unit_warning(issue)]
     check_units(study, log)
     return checked(study, log)
