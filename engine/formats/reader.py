@@ -69,7 +69,9 @@ def with_table(study: Study, table: str, file: str, data: bytes) -> Study:
 
 def with_sources(study: Study, sources: Mapping[str, Source]) -> Study:
     """Return the study with some tables read afresh, checked again. Raises ``StudyError``."""
-    log = Log(warnings=[issue for issue in study.warnings if issue.table not in sources])
+    # A warning names either its table or the file that the table came from.
+    kept = [w for w in study.warnings if fold(PurePosixPath(w.table or "").stem) not in sources]
+    log = Log(warnings=kept)
     return _read(study, sources, {}, log, {})
 
 

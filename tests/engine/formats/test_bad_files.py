@@ -9,7 +9,7 @@ from openpyxl import load_workbook
 from support import ROOT, SMALL, edited, study_of, with_column, write_folder
 from windrelay.engine import StudyError, load_study, solve
 from windrelay.engine.formats.archives import pack
-from windrelay.engine.formats.reader import read_files
+from windrelay.engine.formats.reader import read_files, with_table
 from windrelay.engine.formats.writer import csv_files, workbook_bytes
 from windrelay.engine.study import limits
 
@@ -69,6 +69,12 @@ def test_a_header_with_nothing_below_is_warned_of(encoding, below, warned):
     files = csv_files(study_of(SMALL))
     files["turbines.csv"] = f"turbine,bus,rated_mw,fault_current_pu\r\n{below}".encode(encoding)
     assert any("no rows" in str(issue) for issue in read_files(files, "farm").warnings) == warned
+
+
+def test_filling_an_empty_table_clears_its_warnings():
+    whole, empty = study_of(SMALL), study_of({**SMALL, "turbines": ""})
+    filled = with_table(empty, "turbines", "new.csv", csv_files(whole)["turbines.csv"])
+    assert filled.warnings == whole.warnings != empty.warnings
 
 
 def test_mixed_encodings_are_refused_at_their_row():
