@@ -5,6 +5,7 @@ import streamlit as st
 
 from windrelay.dashboard import frame, widgets
 from windrelay.dashboard.figures.energy import energy_figure
+from windrelay.engine.results.columns import as_text
 from windrelay.engine.results.energy import EnergyTables
 
 
@@ -55,6 +56,7 @@ st.caption("The year's loss if every outage came in the calmest month, or in the
 by_wind = energy.by_wind()
 with st.container(horizontal=True):
     for row in by_wind.to_dict("records"):
-        label = f"{row['wind']}, capacity factor {row['capacity_factor_pct']:.1f}%"
+        factor = as_text("capacity_factor_pct", row["capacity_factor_pct"])
+        label = f"{row['wind']}, capacity factor {factor}%"
         widgets.metric(label, "ens_mwh", row["ens_mwh"], "MWh/year")
 widgets.table(by_wind)
