@@ -22,7 +22,11 @@ _TIMED_CLICK = """async (element, [selector, text]) => {
         await new Promise(resolve => setTimeout(resolve, 5));
     return (performance.now() - start) / 1000;
 }"""
-_PAGES = ("Settings", "Coordination", "Energy", "Farm", "Trade-off")
+_PAGES = (
+    *("Settings", "Coordination", "Energy", "Maintenance", "Report", "Your farm", "Audit"),
+    *("Curves", "Today's settings", "Compare", "Farm"),
+    "Trade-off",  # Last, as the solution is changed there.
+)
 
 
 def page_changes() -> dict[str, float]:
