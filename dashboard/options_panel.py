@@ -10,7 +10,8 @@ from windrelay.dashboard.widgets import bound
 from windrelay.engine.curves import CURVE_CODES, STANDARD_CURVES
 from windrelay.engine.methods.request import METHODS
 from windrelay.engine.study.cases import CASES
-from windrelay.engine.study.schema import Options, columns_of
+from windrelay.engine.study.columns import columns_of
+from windrelay.engine.study.keys import Options
 
 _OWN = "The study's own"
 _CHANGED = "Changed below"

@@ -10,7 +10,8 @@ from windrelay.engine import StudyError
 from windrelay.engine.formats.frames import frame_of, is_numeric, sheet_of
 from windrelay.engine.formats.reader import with_sources
 from windrelay.engine.formats.writer import choices_of_column
-from windrelay.engine.study.schema import TABLE_NAMES, TABLES, columns_of
+from windrelay.engine.study.columns import columns_of
+from windrelay.engine.study.schema import TABLE_NAMES, TABLES
 
 
 def _config(table: str) -> dict[str, Any]:

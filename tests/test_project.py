@@ -12,7 +12,9 @@ from windrelay.engine.audit.rules import RULES
 from windrelay.engine.cli.main import main
 from windrelay.engine.formats.writer import default_of
 from windrelay.engine.study import limits
-from windrelay.engine.study.schema import TABLES, Options, columns_of
+from windrelay.engine.study.columns import columns_of
+from windrelay.engine.study.keys import Options
+from windrelay.engine.study.schema import TABLES
 
 STAGES = [
     *("study", "formats", "network", "problem", "search", "proof", "methods"),

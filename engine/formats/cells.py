@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from windrelay.engine.curves import CURVE_CODES
 from windrelay.engine.errors import did_you_mean
+from windrelay.engine.study.columns import Kind
 from windrelay.engine.study.relay_models import relay_models
-from windrelay.engine.study.schema import Kind
 
 NUMERIC_KINDS = (
     Kind.WHOLE,

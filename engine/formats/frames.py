@@ -5,8 +5,10 @@ import pandas as pd
 from windrelay.engine.formats.cells import Cell, ExactNumber, clean
 from windrelay.engine.formats.sheets import Sheet
 from windrelay.engine.formats.writer import table_cells
+from windrelay.engine.study.columns import Column, Kind, columns_of
+from windrelay.engine.study.keys import Options
 from windrelay.engine.study.model import Study
-from windrelay.engine.study.schema import TABLES, Column, Kind, Options, columns_of
+from windrelay.engine.study.schema import TABLES
 
 
 def is_numeric(column: Column) -> bool:

@@ -6,8 +6,9 @@ from windrelay.engine.errors import InputIssue, StudyError, did_you_mean
 from windrelay.engine.formats.cells import Cell, clean, fold
 from windrelay.engine.formats.sheets import Sheet
 from windrelay.engine.formats.tables import marks_of, read_records, read_row
+from windrelay.engine.study.columns import columns_of
+from windrelay.engine.study.keys import FORMAT, FORMAT_2_DEFAULTS, Options
 from windrelay.engine.study.log import Log
-from windrelay.engine.study.schema import FORMAT, Options, columns_of
 
 HEADINGS = ("key", "value")
 _WORDS_FOR_DEFAULT = {"t_max_s": "none", "scenario_groups": "all", "fault_impedances_ohm": "all"}
@@ -39,7 +40,15 @@ def override(
     }
     _refuse_newer_format(record.get("format", ""))
     texts: dict[str, Cell] = {key: value for key, value in record.items() if isinstance(value, str)}
-    return _apply(options, record, marks_of(Options, [texts], Sheet([])), groups, {}, log)
+    changed = _apply(options, record, marks_of(Options, [texts], Sheet([])), groups, {}, log)
+    for key in FORMAT_2_DEFAULTS if changed.format != options.format else ():
+        if key not in record and getattr(changed, key) != changed.default_of(key):
+            message = (
+                f"the study gives this key, so it stays as it is. Leave it empty to take the "
+                f"default of format {changed.format}."
+            )
+            log.warnings.append(InputIssue(message, "study", None, key))
+    return changed
 
 
 def _apply(
@@ -64,7 +73,8 @@ def _apply(
         if isinstance(read, dict):
             log.errors.append(InputIssue(read[key], "study", rows.get(key), key, str(value)))
         else:
-            options = options.model_copy(update={key: getattr(read, key)})
+            given = {} if unset else {key: getattr(read, key)}
+            options = options.changed(given, unset=[key])
     return options
 
 

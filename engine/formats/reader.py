@@ -17,10 +17,11 @@ from windrelay.engine.formats.wind_tables import read_wind
 from windrelay.engine.formats.workbooks import read_workbook
 from windrelay.engine.study import limits
 from windrelay.engine.study.checks import checked
+from windrelay.engine.study.columns import columns_of
 from windrelay.engine.study.log import Log
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.plausibility import check_units, is_unit_warning
-from windrelay.engine.study.schema import TABLE_NAMES, TABLES, columns_of
+from windrelay.engine.study.schema import TABLE_NAMES, TABLES
 
 SAMPLES = ("aracati", "aracati-thesis")
 TEXT_SUFFIXES = (".csv", ".tsv")

@@ -18,8 +18,8 @@ from windrelay.engine.formats.cells import (
     read_name,
 )
 from windrelay.engine.formats.sheets import Sheet, find_header
+from windrelay.engine.study.columns import Kind, Row, columns_of
 from windrelay.engine.study.log import Log
-from windrelay.engine.study.schema import Kind, Row, columns_of
 
 RowT = TypeVar("RowT", bound=Row)
 Record = dict[str, Cell]
@@ -93,7 +93,7 @@ def read_row(
         try:
             if isinstance(cell, Cell):
                 values[name] = read_cell(cell, column.kind, marks, known)
-                if column.kind is Kind.CT_RATIO and isinstance(cell, str):
+                if name == "ct_ratio" and isinstance(cell, str):
                     values.setdefault("ct_secondary_a", read_ct_ratio(cell, marks)[1])
         except CellError as error:
             faults[name] = str(error)

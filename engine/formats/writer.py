@@ -11,9 +11,11 @@ from windrelay.engine.files import csv_text, write_file
 from windrelay.engine.formats.archives import pack
 from windrelay.engine.formats.excel import add_sheet, new_workbook
 from windrelay.engine.formats.reader import HELP_SHEET
+from windrelay.engine.study.columns import Column, Kind, columns_of
+from windrelay.engine.study.keys import FORMAT_2_DEFAULTS, Options
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.relay_models import relay_models
-from windrelay.engine.study.schema import TABLE_NAMES, TABLES, Column, Kind, Options, columns_of
+from windrelay.engine.study.schema import TABLE_NAMES, TABLES
 
 Value = str | float | None
 _PREPARED_ROWS = 2_000
@@ -44,8 +46,11 @@ def _list_item(item: str | float) -> str:
 def table_cells(study: Study, table: str) -> tuple[list[str], list[list[Value]]]:
     """Return a table's header and rows, with every column or key of the format."""
     if table == "study":
+        keys = study.options
+        # Left empty, such a key follows the format if that is changed.
+        follow = [key for key in FORMAT_2_DEFAULTS if getattr(keys, key) == keys.default_of(key)]
         return ["key", "value"], [
-            [key, cell_of(getattr(study.options, key))] for key in columns_of(Options)
+            [key, None if key in follow else cell_of(value)] for key, value in keys
         ]
     header = list(columns_of(TABLES[table]))
     return header, [
@@ -68,19 +73,18 @@ def choices_of_column(column: Column) -> list[str]:
         Kind.CURVE: list(CURVE_CODES),
         Kind.MODEL: list(relay_models()),
     }
-    return lists.get(column.kind, [])
+    return lists.get(column.kind, list(column.choices))
 
 
 def default_of(column: Column) -> str:
     """Say what an empty cell stands for."""
-    default = cell_of(column.default)
-    return (
-        "required"
-        if column.required
-        else ""
-        if default is None
-        else str(default).removesuffix(".0")
-    )
+
+    def written(value: object) -> str:
+        return "" if (cell := cell_of(value)) is None else str(cell).removesuffix(".0")
+
+    if column.name in FORMAT_2_DEFAULTS:
+        return f"{written(FORMAT_2_DEFAULTS[column.name])}; in format 1, {written(column.default)}"
+    return "required" if column.required else written(column.default)
 
 
 def workbook_bytes(study: Study | None = None) -> bytes:
@@ -99,7 +103,7 @@ def workbook_bytes(study: Study | None = None) -> bytes:
         header, rows = table_cells(study or Study(), table)
         columns = list(columns_of(model).values())
         if table == "study":
-            rows = [[*row, column.description] for row, column in zip(rows, columns, strict=True)]
+            rows = [[*row, _meaning(column)] for row, column in zip(rows, columns, strict=True)]
             header = [*header, "meaning"]
         sheet = add_sheet(book, table, header, rows)
         for position, column in enumerate(columns, 1):
@@ -122,6 +126,11 @@ def workbook_bytes(study: Study | None = None) -> bytes:
     data = io.BytesIO()
     book.save(data)
     return data.getvalue()
+
+
+def _meaning(key: Column) -> str:
+    by_format = key.name in FORMAT_2_DEFAULTS
+    return key.description + f" If left empty: {default_of(key)}." * by_format
 
 
 def _assumed_cells(study: Study, table: str, header: list[str]) -> list[tuple[int, int]]:

@@ -15,8 +15,9 @@ from windrelay.engine.network.switching import (
 )
 from windrelay.engine.network.topology import Topology, trace
 from windrelay.engine.study import limits
+from windrelay.engine.study.keys import Options
 from windrelay.engine.study.model import GENERATED_GROUPS, Study
-from windrelay.engine.study.schema import Options, Scenario
+from windrelay.engine.study.schema import Scenario
 
 HOURS_PER_YEAR = 8760
 

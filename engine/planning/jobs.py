@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import Field, ValidationError
 
 from windrelay.engine.errors import InputIssue, StudyError, did_you_mean
-from windrelay.engine.study.schema import Name, NotNegative, Row
+from windrelay.engine.study.columns import Name, NotNegative, Row
 
 MOST_JOBS = 60
 LONGEST_PLAN_DAYS = 731

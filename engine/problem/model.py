@@ -9,8 +9,9 @@ import numpy as np
 from windrelay.engine.arrays import Bools, Floats, Ints
 from windrelay.engine.network.states import State
 from windrelay.engine.problem.outages import Outages
+from windrelay.engine.study.keys import Options
 from windrelay.engine.study.model import Study, mc_taps, tms_range
-from windrelay.engine.study.schema import Options, Relay
+from windrelay.engine.study.schema import Relay
 from windrelay.engine.study.setting import Setting
 
 TIME_TOLERANCE_S = 1e-9

@@ -19,9 +19,10 @@ from windrelay.engine.problem.build import build_problem
 from windrelay.engine.results.columns import HEADINGS, as_text
 from windrelay.engine.results.relay_tables import option_text, setting_text
 from windrelay.engine.study.checks import checked
+from windrelay.engine.study.columns import Row
 from windrelay.engine.study.log import Log
 from windrelay.engine.study.model import Study
-from windrelay.engine.study.schema import TABLES, Row, StoredSetting
+from windrelay.engine.study.schema import TABLES, StoredSetting
 from windrelay.engine.study.setting import Setting, from_stored
 
 DECISION_FORMAT = 1

@@ -24,10 +24,14 @@ def settings_table(
     relays = SetRelays(problem.devices, settings)
     own_s = own_times_s(problem, relays)
     t_max_s = problem.options.t_max_s
-    table = pd.DataFrame([asdict(setting) for setting in relays.settings]).assign(
-        pickup_a=relays.pickup_a,
-        time_ms=own_s * 1e3,
-        excess_ms=np.maximum(own_s - t_max_s, 0) * 1e3 if t_max_s else np.nan,
+    table = (
+        pd.DataFrame([asdict(setting) for setting in relays.settings])
+        .iloc[:, :6]
+        .assign(
+            pickup_a=relays.pickup_a,
+            time_ms=own_s * 1e3,
+            excess_ms=np.maximum(own_s - t_max_s, 0) * 1e3 if t_max_s else np.nan,
+        )
     )
     if fastest is not None:
         before = SetRelays(problem.devices, fastest).settings

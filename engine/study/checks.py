@@ -6,11 +6,12 @@ from collections.abc import Callable, Collection, Hashable, Iterable
 from windrelay.engine.curves import CUSTOM, STANDARD_CURVES
 from windrelay.engine.errors import InputIssue, StudyError, did_you_mean
 from windrelay.engine.study import limits
+from windrelay.engine.study.columns import columns_of
 from windrelay.engine.study.log import Log
 from windrelay.engine.study.model import Study, on_steps, step_count
 from windrelay.engine.study.network_checks import check_connections
 from windrelay.engine.study.relay_models import RelayModel, relay_models
-from windrelay.engine.study.schema import TABLES, Fault, Relay, columns_of
+from windrelay.engine.study.schema import TABLES, Fault, Relay
 from windrelay.engine.study.wind import month_of
 
 _NETWORK_TABLES = ("grids", "transformers", "sections")
@@ -130,6 +131,10 @@ def _check_relay(study: Study, relay: Relay, index: int, log: Log) -> None:
         missing = next(name for name in ranged if not getattr(relay, name))
         error("this is empty. Give mc_min, mc_max and mc_step, or list mc_values.", missing)
     check_range("tms", relay.tms_min, relay.tms_max, relay.tms_step, limits.TMS_STEPS)
+    for dial, most in (("high_set", None), ("earth_mc", limits.MC_STEPS), ("earth_tms", None)):
+        low, high, step = (getattr(relay, f"{dial}_{end}") for end in ("min", "max", "step"))
+        if low and high:
+            check_range(dial, low, high, most and step, most or 0)
     if not study.curves_of(relay):
         allowed = " ".join(study.options.curves)
         error(f"none of these is among the study's curves, {allowed}. Allow one.", "curves")
@@ -198,6 +203,12 @@ def _check_settings(study: Study, log: Log) -> None:
     relays = _names(study, log, "relays", "relay") or None
     for index, row in enumerate(study.settings):
         _refer(row.relay, relays, "relay", ("settings", index, "relay"), log)
+        earth = ("earth_curve", "earth_tms", "earth_pickup_a")
+        if 0 < len(empty := [name for name in earth if getattr(row, name) is None]) < len(earth):
+            message = "an earth stage needs its curve, TMS and pickup. Give all three, or none."
+            log.error(message, "settings", index, empty[0])
+        if row.earth_curve == CUSTOM:
+            log.error("an earth stage takes a standard curve.", "settings", index, "earth_curve")
         for column in ("beta", "gamma"):
             value = getattr(row, column)
             if row.curve == CUSTOM:
@@ -225,6 +236,8 @@ def _check_references(study: Study, log: Log) -> None:
         _refer(section.cable, cables, "cable", ("sections", index, "cable"), log)
     for index, turbine in enumerate(study.turbines):
         _refer(turbine.bus, buses, "bus", ("turbines", index, "bus"), log)
+    for index, load in enumerate(study.loads):
+        _refer(load.bus, buses, "bus", ("loads", index, "bus"), log)
     for index, relay in enumerate(study.relays):
         _refer(relay.branch, branches, "section or transformer", ("relays", index, "branch"), log)
         ends = study.branch_ends.get(relay.branch or "")
@@ -275,6 +288,10 @@ def _check_options(study: Study, log: Log) -> None:
             error(
                 f"no outage is in this group. The groups are: {listed}.", "scenario_groups", group
             )
+    if "phase" not in study.options.stages:
+        error("the phase stage is always set. Add phase to the list.", "stages")
+    if "none" in study.options.enforce and len(study.options.enforce) > 1:
+        error("write none alone, or leave it out.", "enforce")
     if study.options.zone_end_faults and not study.has_network:
         error(
             "far-end faults are computed from a network, and this study has none.",

@@ -3,6 +3,7 @@
 import hashlib
 import math
 import operator
+from collections import defaultdict
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from windrelay.engine.arrays import Floats
 from windrelay.engine.curves import CUSTOM, WITHIN_CUSTOM
 from windrelay.engine.errors import InputIssue
+from windrelay.engine.study.keys import Options
 from windrelay.engine.study.relay_models import relay_models
 from windrelay.engine.study.schema import (
     TABLES,
@@ -18,7 +20,7 @@ from windrelay.engine.study.schema import (
     CapacityFactor,
     Fault,
     Grid,
-    Options,
+    Load,
     Relay,
     Scenario,
     Section,
@@ -28,6 +30,7 @@ from windrelay.engine.study.schema import (
 )
 
 GENERATED_GROUPS = ("single", "double", "triple")
+_LOW_VOLTAGE_KV = 1.5
 
 
 class Study(BaseModel):
@@ -43,6 +46,7 @@ class Study(BaseModel):
     cables: tuple[Cable, ...] = ()
     sections: tuple[Section, ...] = ()
     turbines: tuple[Turbine, ...] = ()
+    loads: tuple[Load, ...] = ()
     scenarios: tuple[Scenario, ...] = ()
     capacity_factors: tuple[CapacityFactor, ...] = ()
     settings: tuple[StoredSetting, ...] = ()
@@ -55,8 +59,14 @@ class Study(BaseModel):
 
     @cached_property
     def fingerprint(self) -> str:
-        """A SHA-256 of the content, the same however the files were laid out."""
-        return hashlib.sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()
+        """A SHA-256 of the content, the same however the files were laid out.
+
+        The wind's spread counts only where output is curtailed, as nothing else uses it.
+        """
+        lost = self.options.above_limit == "lost"
+        unused = {"capacity_factors": {"__all__": {"spread"}}} if lost else None
+        content = self.model_dump_json(exclude_defaults=True, exclude=unused)
+        return hashlib.sha256(content.encode()).hexdigest()
 
     @property
     def has_network(self) -> bool:
@@ -68,6 +78,32 @@ class Study(BaseModel):
         """The two buses of every transformer and section."""
         ends = {row.transformer: (row.hv_bus, row.lv_bus) for row in self.transformers}
         return ends | {row.section: (row.from_bus, row.to_bus) for row in self.sections}
+
+    @cached_property
+    def turbine_transformers(self) -> dict[str, Transformer]:
+        """The listed transformer that is each turbine's own, by turbine.
+
+        Behind such a transformer are only turbines: at its terminals, or on low-voltage cables
+        without relays.
+        """
+        branches: dict[str, list[str]] = defaultdict(list)
+        for branch, ends in self.branch_ends.items():
+            for bus in ends:
+                branches[bus].append(branch)
+        foreign = {row.transformer for row in self.transformers} | {r.branch for r in self.relays}
+        grids, own = {grid.bus for grid in self.grids}, {}
+        for row in self.transformers:
+            buses, met = [row.lv_bus], {row.transformer}
+            for bus in buses:
+                met.update(branches[bus])
+                if row.lv_kv <= _LOW_VOLTAGE_KV:
+                    cables = [b for b in branches[bus] if b not in foreign]
+                    buses += {end for b in cables for end in self.branch_ends[b]} - set(buses)
+            others = met - {row.transformer}
+            alone = others.isdisjoint(foreign) if row.lv_kv <= _LOW_VOLTAGE_KV else not others
+            if alone and grids.isdisjoint(buses):
+                own |= dict.fromkeys(buses, row)
+        return {t.turbine: own[t.bus] for t in self.turbines if t.bus in own}
 
     @property
     def groups(self) -> tuple[str, ...]:

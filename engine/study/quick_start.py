@@ -6,10 +6,11 @@ from itertools import pairwise
 
 from windrelay.engine.errors import StudyError
 from windrelay.engine.study.checks import checked
+from windrelay.engine.study.keys import Options
 from windrelay.engine.study.log import Log
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.plausibility import check_units
-from windrelay.engine.study.schema import Cable, Grid, Options, Relay, Section, Transformer, Turbine
+from windrelay.engine.study.schema import Cable, Grid, Relay, Section, Transformer, Turbine
 
 ASSUMED_FAULT_CURRENT_PU = 1.1
 _CT_RATINGS_A = (50, 100, 200, 400, 600, 800, 1200, 2000, 2500, 3000, 4000, 5000)

@@ -27,6 +27,11 @@ class Setting:
     mc: float
     beta: float
     gamma: float
+    high_set_a: float | None = None
+    """This and the earth stage's pickup are in primary amperes, and None where the stage is off."""
+    earth_curve: str | None = None
+    earth_tms: float | None = None
+    earth_pickup_a: float | None = None
 
 
 def from_stored(row: StoredSetting) -> Setting:
@@ -36,7 +41,7 @@ def from_stored(row: StoredSetting) -> Setting:
         if row.curve == CUSTOM
         else STANDARD_CURVES[row.curve][1:3]
     )
-    return Setting(row.relay, row.curve, row.tms, row.mc, *shape)
+    return Setting(**{**dict(row), "beta": shape[0], "gamma": shape[1]})
 
 
 def in_service(study: Study) -> dict[str, Setting]:

@@ -20,7 +20,10 @@ def test_solve_as_json(windrelay):
         None,
     )
     assert out["objective_s"] == out["lower_bound_s"] == pytest.approx(5.0771, abs=1e-4)  # Case A.
-    assert list(out["settings"][0]) == ["relay", "curve", "tms", "mc", "beta", "gamma"]
+    assert list(out["settings"][0]) == [
+        *("relay", "curve", "tms", "mc", "beta", "gamma"),
+        *("high_set_a", "earth_curve", "earth_tms", "earth_pickup_a"),
+    ]
     assert out["solve_time_s"] > 0
 
 

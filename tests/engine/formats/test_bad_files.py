@@ -37,7 +37,7 @@ def test_all_problems_come_at_once_with_their_places():
         ("sections", "SA2,A1,A2,1,C,no", "SA2,A1,A2,1,C,yes", "TA2 has no path to the grid"),
         ("scenarios", "FA MA,TIE", ",TIE", "makes a loop"),
         ("scenarios", "FA MA,TIE", "FA,SB1", "already closed"),
-        ("study", "key,value", "key,value\nformat,2", "Upgrade windrelay"),
+        ("study", "key,value", "key,value\nformat,3", "Upgrade windrelay"),
         ("study", "capacity_factor,0.5", "", "outages need the wind"),
         ("relays", "ct_ratio", "ct_rato", "'ct_ratio' is missing.*ct_rato"),
         ("relays", "SA1,G", "SA1,A2", "not an end of SA1"),
