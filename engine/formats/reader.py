@@ -18,12 +18,18 @@ from windrelay.engine.formats.workbooks import read_workbook
 from windrelay.engine.study import limits
 from windrelay.engine.study.checks import checked
 from windrelay.engine.study.columns import columns_of
+from windrelay.engine.study.keys import FORMAT_2_DEFAULTS
 from windrelay.engine.study.log import Log
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.plausibility import check_units, is_unit_warning
 from windrelay.engine.study.schema import TABLE_NAMES, TABLES
 
-SAMPLES = ("aracati", "aracati-thesis")
+SAMPLE_TITLES = {
+    "aracati-full": "as a plant would study it, with every protection rule",
+    "aracati": "the same farm, under the thesis's model only",
+    "aracati-thesis": "the thesis's own data, to check its results",
+}
+SAMPLES = tuple(SAMPLE_TITLES)
 TEXT_SUFFIXES = (".csv", ".tsv")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 HELP_SHEET = "help"
@@ -46,6 +52,14 @@ def with_options(study: Study, options: Mapping[str, object]) -> Study:
     """Return the study with some keys changed, checked again. Raises ``StudyError``."""
     log = Log(warnings=list(study.warnings))
     return checked(study.replace(options=override(study.options, options, study.groups, log)), log)
+
+
+def with_format_2(study: Study) -> Study:
+    """Return the study in format 2. Keys that stood at format 1's default take format 2's."""
+    keys = study.options
+    follow = [key for key in FORMAT_2_DEFAULTS if getattr(keys, key) == keys.default_of(key)]
+    changed = study.replace(options=keys.changed({"format": 2}, unset=follow))
+    return checked(changed, Log(warnings=list(study.warnings)))
 
 
 def with_locks(study: Study, names: Collection[str]) -> Study:

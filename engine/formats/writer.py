@@ -12,7 +12,7 @@ from windrelay.engine.formats.archives import pack
 from windrelay.engine.formats.excel import add_sheet, new_workbook
 from windrelay.engine.formats.reader import HELP_SHEET
 from windrelay.engine.study.columns import Column, Kind, columns_of
-from windrelay.engine.study.keys import FORMAT_2_DEFAULTS, Options
+from windrelay.engine.study.keys import FORMAT, FORMAT_2_DEFAULTS, Options
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.relay_models import relay_models
 from windrelay.engine.study.schema import TABLE_NAMES, TABLES
@@ -91,6 +91,7 @@ def workbook_bytes(study: Study | None = None) -> bytes:
     """Return a study as a workbook with help and drop-down lists; without one, the template."""
     from openpyxl.styles import PatternFill
 
+    study = study or Study(options=Options(format=FORMAT))
     book = new_workbook()
     models = {"study": Options, **TABLES}
     described = [
@@ -100,7 +101,7 @@ def workbook_bytes(study: Study | None = None) -> bytes:
     ]
     add_sheet(book, HELP_SHEET, ["Sheet", "Column or key", "If left empty", "Meaning"], described)
     for table, model in models.items():
-        header, rows = table_cells(study or Study(), table)
+        header, rows = table_cells(study, table)
         columns = list(columns_of(model).values())
         if table == "study":
             rows = [[*row, _meaning(column)] for row, column in zip(rows, columns, strict=True)]
@@ -121,7 +122,7 @@ def workbook_bytes(study: Study | None = None) -> bytes:
                 sheet.column_dimensions[
                     letter
                 ].number_format = "@"  # Or Excel makes a date of 2020-09.
-        for row, column_index in _assumed_cells(study or Study(), table, header):
+        for row, column_index in _assumed_cells(study, table, header):
             sheet.cell(row, column_index).fill = PatternFill("solid", fgColor="FFF2CC")
     data = io.BytesIO()
     book.save(data)
