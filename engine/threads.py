@@ -3,6 +3,8 @@
 import threading
 
 SOLVER_LOCK = threading.Lock()
-"""HiGHS hangs when several threads solve at once, and Pyomo's temporary files are process-wide."""
+"""HiGHS can hang when several threads of one process solve at once."""
+PYOMO_LOCK = threading.Lock()
+"""Pyomo pauses the garbage collector, which is process-wide, while it compiles a model."""
 DRAWING_LOCK = threading.Lock()
 """Matplotlib's settings and reportlab's fonts are process-wide."""

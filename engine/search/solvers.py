@@ -1,6 +1,11 @@
-"""Find an LP and MILP solver for Pyomo, and run it."""
+"""Find an LP and MILP solver for Pyomo, and run it.
 
-import logging
+CBC 2.10 proves wrong optima now and then. So it only proposes: its solution is checked against the
+constraints and handed to HiGHS, and every proof and bound is one of HiGHS that no checked solution
+contradicts.
+"""
+
+import math
 import os
 import shutil
 import subprocess
@@ -9,15 +14,29 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+import numpy as np
+
+from windrelay.engine.arrays import Floats
 from windrelay.engine.errors import StudyError
-from windrelay.engine.threads import SOLVER_LOCK
+from windrelay.engine.search.solver_calls import ask_cbc, ask_highs
+from windrelay.engine.search.solver_highs import Claim
+from windrelay.engine.search.solver_program import Program, program_of
+from windrelay.engine.threads import PYOMO_LOCK
 
 CBC_VARIABLE = "WINDRELAY_CBC"
+_CBC_SHARE = 1 / 3
+"""CBC's part of a time limit. The rest is for HiGHS, without which nothing is proven."""
+_CBC_PATIENCE_S = 20.0
+"""How long CBC may take where there is no time limit."""
+_SAME = 1e-5
+"""Objectives within this share of each other agree: the solvers' tolerances differ."""
+_hung: set[str] = set()
+"""CBC programs that hung on an LP. A search solves thousands, so they are not asked again."""
 
 
 @dataclass(frozen=True)
 class Solver:
-    """CBC at ``path``, or HiGHS where that is None."""
+    """CBC at ``path`` with HiGHS to confirm it, or HiGHS alone where that is None."""
 
     path: str | None
 
@@ -59,45 +78,70 @@ def find_solver() -> Solver:
 
 
 def run(model: Any, solver: Solver, time_limit_s: float | None = None) -> Outcome:
-    """Solve a Pyomo model to a zero gap, or until the time limit."""
-    from pyomo.environ import SolverFactory, TerminationCondition
-
-    with SOLVER_LOCK:
-        if solver.path:
-            program = SolverFactory("cbc", executable=solver.path)
-            options: dict[str, object] = {
-                "ratio": 0,
-                "allow": 1e-9,
-                "increment": 1e-9,
-                "timeMode": "elapsed",
-            }
-        else:
-            program = SolverFactory("highs")
-            options = {"mip_rel_gap": 0, "mip_abs_gap": 1e-9}
-        if time_limit_s is not None:
-            options["sec" if solver.path else "time_limit"] = time_limit_s
-        started = time.monotonic()
-        results = program.solve(model, options=options, load_solutions=False)
-        # CBC can call a model infeasible when it only ran out of time while preprocessing it.
-        in_time = time_limit_s is None or time.monotonic() - started < time_limit_s
-        ending = results.solver.termination_condition
-        found = len(results.solution) > 0 and ending in (
-            TerminationCondition.optimal,
-            TerminationCondition.maxTimeLimit,
-        )
-        if found:
-            logger = logging.getLogger("pyomo.core")
-            level = logger.level
-            logger.setLevel(logging.ERROR)  # It warns on loading what a time limit left.
-            try:
-                model.solutions.load_from(results)
-            finally:
-                logger.setLevel(level)
-    bound = results.problem.lower_bound
+    """Minimise a linear Pyomo model to a zero gap, or until the time limit."""
+    deadline = time.monotonic() + (math.inf if time_limit_s is None else time_limit_s)
+    with PYOMO_LOCK:
+        compiled = program_of(model)
+    if compiled is None:
+        return Outcome(found=False, optimal=False, infeasible=True, bound=None)
+    program, variables = compiled
+    if not variables:
+        return Outcome(found=True, optimal=True, infeasible=False, bound=program.offset)
+    known = None
+    if solver.path:
+        share_s = _CBC_SHARE * (deadline - time.monotonic())
+        known = ask_cbc(solver.path, program, share_s if share_s < math.inf else _CBC_PATIENCE_S).x
+    claim = ask_highs(program, known, deadline, presolve=True)
+    if _refutes(program, known, claim):
+        claim = ask_highs(program, known, deadline, presolve=False)
+    if _refutes(program, known, claim):
+        claim = Claim(known)
+    best = claim.x
+    if known is not None and (best is None or _beats(program, known, program.value(best))):
+        best, claim = known, claim._replace(finished=False)
+    if best is not None:
+        _load(program, variables, best)
+    bound = claim.bound if best is None else min(claim.bound, program.value(best))
     return Outcome(
-        found=found,
-        optimal=ending == TerminationCondition.optimal,
-        infeasible=in_time
-        and ending in (TerminationCondition.infeasible, TerminationCondition.infeasibleOrUnbounded),
-        bound=float(bound) if bound is not None and abs(float(bound)) < 1e30 else None,
+        found=best is not None,
+        optimal=claim.finished and best is not None,
+        infeasible=claim.finished and best is None,
+        bound=bound if math.isfinite(bound) else None,
     )
+
+
+def run_unconfirmed(model: Any, solver: Solver) -> bool:
+    """Solve an LP from which no proof is claimed; HiGHS steps in only where CBC fails.
+
+    Returns whether the model now holds a solution.
+    """
+    with PYOMO_LOCK:
+        compiled = program_of(model)
+    if compiled is None:
+        return False
+    program, variables = compiled
+    claim, started = Claim(), time.monotonic()
+    if solver.path and solver.path not in _hung:
+        claim = ask_cbc(solver.path, program, _CBC_PATIENCE_S)
+        if time.monotonic() - started >= _CBC_PATIENCE_S:
+            _hung.add(solver.path)
+    if not claim.finished:
+        claim = ask_highs(program, None, math.inf, presolve=True)
+    if claim.x is not None:
+        _load(program, variables, claim.x)
+    return claim.x is not None
+
+
+def _beats(program: Program, x: Floats, value: float) -> bool:
+    own = program.value(x)
+    return own + _SAME * max(1.0, abs(own)) < value
+
+
+def _refutes(program: Program, known: Floats | None, claim: Claim) -> bool:
+    return known is not None and _beats(program, known, claim.bound)
+
+
+def _load(program: Program, variables: list[Any], x: Floats) -> None:
+    values = np.where(program.whole, x.round(), x).tolist()
+    for variable, value in zip(variables, values, strict=True):
+        variable.set_value(value, skip_validation=True)
