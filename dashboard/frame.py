@@ -9,6 +9,7 @@ from windrelay.dashboard.session import session
 from windrelay.dashboard.widgets import bound, bullets, plain
 from windrelay.dashboard.workspace import Workspace, workspace
 from windrelay.engine import NoSolutionError, Study
+from windrelay.engine.formats.reader import SAMPLE_TITLES
 from windrelay.engine.results.columns import as_text
 from windrelay.engine.results.energy import generated_note, households
 
@@ -18,6 +19,8 @@ def study_picker() -> None:
     visitor = session()
     switch = bound("study", visitor.current, partial(setattr, visitor, "current"))
     st.sidebar.selectbox("Study", list(visitor.loaded), **switch)
+    if visitor.current in SAMPLE_TITLES:
+        st.sidebar.caption(f"A sample: {SAMPLE_TITLES[visitor.current]}.")
 
 
 def _summarise_choice(work: Workspace) -> None:

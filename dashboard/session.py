@@ -9,8 +9,8 @@ import pandas as pd
 import streamlit as st
 
 from windrelay.engine import Finding, Front, Setting, Solution, Study, load_study
-from windrelay.engine.cli.launch import STUDY_VARIABLE
 from windrelay.engine.comparison.runs import Comparison
+from windrelay.engine.environment import STUDY_VARIABLE
 from windrelay.engine.formats.reader import SAMPLES, sample_path, with_options
 from windrelay.engine.methods.request import Request
 from windrelay.engine.planning.jobs import Plan, Planning

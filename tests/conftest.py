@@ -7,6 +7,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(autouse=True)
-def own_cache(tmp_path, monkeypatch):
-    """Keep every test away from the user's cache, and from the other tests'."""
+def own_folders(tmp_path, monkeypatch):
+    """Keep every test away from the user's cache and library, and from the other tests'."""
+    for name in ("WINDRELAY_STUDY", "WINDRELAY_PASSWORD", "WINDRELAY_USERS"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("WINDRELAY_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("WINDRELAY_CACHE_DIR", str(tmp_path / "cache"))

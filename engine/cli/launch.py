@@ -8,9 +8,8 @@ from argparse import ArgumentParser, Namespace
 from importlib.resources import files
 from pathlib import Path
 
+from windrelay.engine.environment import STUDY_VARIABLE
 from windrelay.engine.formats.reader import SAMPLES, load_study
-
-STUDY_VARIABLE = "WINDRELAY_STUDY"
 
 STREAMLIT_OPTIONS = {
     "server.address": "127.0.0.1",

@@ -1,15 +1,11 @@
 import os
 import shutil
-import socket
-import subprocess
-import sys
-import time
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 from support.browser import Visitor
+from support.server import dashboard
 
 QUIET = [
     "--disable-gpu",
@@ -35,25 +31,9 @@ def browser():
 
 @pytest.fixture(scope="session")
 def address(browser, tmp_path_factory):
-    """Serve the dashboard as a user would, from a folder outside the checkout."""
-    folder = tmp_path_factory.mktemp("server")
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    program = shutil.which("windrelay", path=Path(sys.executable).parent) or "windrelay"
-    environment = {**os.environ, "WINDRELAY_CACHE_DIR": str(folder / "cache")}
-    with subprocess.Popen(
-        [program, "--port", str(port), "--no-browser"], cwd=folder, env=environment
-    ) as server:
-        try:
-            for _ in range(300):
-                with socket.socket() as probe:
-                    if not probe.connect_ex(("127.0.0.1", port)):
-                        break
-                time.sleep(0.2)
-            yield f"http://127.0.0.1:{port}"
-        finally:
-            server.kill()
+    """Serve ``aracati`` from a folder outside the checkout."""
+    with dashboard(tmp_path_factory.mktemp("server"), WINDRELAY_STUDY="aracati") as found:
+        yield found
 
 
 @pytest.fixture(scope="session")

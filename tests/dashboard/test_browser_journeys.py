@@ -140,5 +140,5 @@ def test_four_visitors_at_once_each_get_their_own(visit):
         expect(visitor.sidebar).to_contain_text(f"Lost: {50 * number:.1f} MWh")  # 1 MW at 0.5.
         visitor.sidebar.get_by_role("combobox").click()
         expect(visitor.page.get_by_role("option")).to_have_text(
-            ["aracati", "aracati-thesis", f"Farm {number}"]
+            ["aracati-full", "aracati", "aracati-thesis", f"Farm {number}"]
         )

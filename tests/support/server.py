@@ -1,0 +1,53 @@
+"""The dashboard, started as a user would start it, for tests, checks and benchmarks."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+_LONGEST_START_S = 90
+
+
+def free_port(host="127.0.0.1"):
+    with socket.socket() as probe:
+        probe.bind((host, 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def dashboard(folder, *, host="127.0.0.1", port=None, program=None, **variables):
+    """Serve from ``folder``, which holds the cache and the library too, and yield the address.
+
+    The server is killed at the end, with no chance to tidy up.
+    """
+    port = port or free_port(host)
+    program = program or shutil.which("windrelay", path=Path(sys.executable).parent) or "windrelay"
+    environment = {
+        **{name: value for name, value in os.environ.items() if not name.startswith("WINDRELAY_")},
+        "WINDRELAY_CACHE_DIR": str(Path(folder) / "cache"),
+        "WINDRELAY_HOME": str(Path(folder) / "home"),
+        **variables,
+    }
+    command = [program, "--host", host, "--port", str(port), "--no-browser"]
+    with subprocess.Popen(
+        command, cwd=folder, env=environment, stdout=subprocess.DEVNULL
+    ) as server:
+        try:
+            _wait_for(server, host, port)
+            yield f"http://{host}:{port}"
+        finally:
+            server.kill()
+
+
+def _wait_for(server, host, port):
+    deadline = time.monotonic() + _LONGEST_START_S
+    while server.poll() is None and time.monotonic() < deadline:
+        with socket.socket() as probe:
+            if not probe.connect_ex((host, port)):
+                return
+        time.sleep(0.1)
+    raise RuntimeError(f"The dashboard did not start on {host}:{port}.")
