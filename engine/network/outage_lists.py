@@ -1,73 +1,167 @@
 """Generate a study's outages from its network and its failure rates."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from itertools import combinations
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations, islice
 
 from windrelay.engine.errors import StudyError
 from windrelay.engine.network.states import State
-from windrelay.engine.network.switching import (
-    Feeder,
-    best_switching,
-    feeders_of,
-    feeders_out,
-    ratings_mw,
-)
-from windrelay.engine.network.topology import Topology, trace
+from windrelay.engine.network.switching import Collector, feeders_out
+from windrelay.engine.network.topology import trace
+from windrelay.engine.network.transfers import Limits, Transfer, Transfers
 from windrelay.engine.study import limits
-from windrelay.engine.study.keys import Options
 from windrelay.engine.study.model import GENERATED_GROUPS, Study
 from windrelay.engine.study.schema import Scenario
 
 HOURS_PER_YEAR = 8760
+_MOST_TRIED = 200
+_MOST_EQUALS = 8
+Out = frozenset[str]
 
 
-def outage_hours(feeders: Sequence[Feeder], options: Options) -> float:
-    """Return the hours a year for which these feeders are all out.
+@dataclass
+class _Run:
+    """Sections in a row with nothing between them, so that each fails to the same effect."""
 
-    Each is out for a share of the year. Independent outages would coincide for the product of those
-    shares; storms multiply that by ``storm_factor`` for each feeder after the first.
+    sections: list[str]
+    feeder: str | None
+    km: float = 0.0
+
+
+def _runs(collector: Collector) -> list[_Run]:
+    """Return every section that carries turbines, in runs, by feeder and then outward."""
+    study, normal = collector.study, collector.normal.topology
+    length_km = {row.section: row.length_km for row in study.sections}
+    heads = {normal.relays[name].branch: name for name in collector.feeders}
+    carrying = {name: bus for name, bus in normal.buses.items() if bus.branch in collector.normal_mw}
+    forks = Counter(bus.parent for bus in carrying.values())
+    stops = {turbine.bus for turbine in study.turbines}
+    stops |= {end for tie in collector.ties for end in study.branch_ends[tie]}
+    runs: list[_Run] = []
+    reaching: dict[str | None, _Run] = {}
+    for name, bus in carrying.items():
+        if bus.branch is None or bus.branch not in length_km:
+            continue
+        plain = bus.parent not in stops and forks[bus.parent] == 1
+        run = reaching.get(bus.parent) if plain and bus.branch not in collector.relay_on else None
+        if run is None:
+            run = _Run([], next((heads[b] for b in collector.paths[name] if b in heads), None))
+            runs.append(run)
+        run.sections.append(bus.branch)
+        run.km += length_km[bus.branch]
+        reaching[name] = run
+    order = [None, *collector.feeders]
+    return sorted((run for run in runs if run.km), key=lambda run: order.index(run.feeder))
+
+
+def shared_hours(hours: Mapping[str, float], most: int, storm_factor: float) -> dict[Out, float]:
+    """Split each feeder's hours among the sets of up to ``most`` feeders, out with no other.
+
+    Independent outages would coincide for the product of their shares of the year; storms multiply
+    that by ``storm_factor`` for each feeder after the first. The larger sets' hours come off the
+    smaller ones', and are scaled down where they would exceed them.
     """
-    per_km = options.failures_per_km_year * options.repair_hours / HOURS_PER_YEAR
-    shares = [min(per_km * feeder.dead_km, 1.0) for feeder in feeders]
-    together = math.prod(shares) * options.storm_factor ** (len(shares) - 1)
-    return HOURS_PER_YEAR * min(together, *shares)
+    alone: dict[Out, float] = {}
+    for size in range(most, 0, -1):
+        at_least = {}
+        for out in combinations(hours, size):
+            shares = [hours[name] / HOURS_PER_YEAR for name in out]
+            together = math.prod(shares) * storm_factor ** (size - 1)
+            at_least[frozenset(out)] = HOURS_PER_YEAR * min(together, *shares)
+        parts = {out: [*map(frozenset, combinations(out, size))] for out in alone}
+        wanted = _totals(alone, parts)
+        for larger, own in alone.items():
+            if own:
+                alone[larger] *= min(1.0, *(at_least[p] / wanted[p] for p in parts[larger]))
+        taken = _totals(alone, parts)
+        alone |= {out: max(own - taken[out], 0.0) for out, own in at_least.items()}
+    return alone
 
 
-def safe_switching(
-    study: Study,
-    normal: State,
-    feeders: Sequence[Feeder],
-    tighter_mw: Mapping[str, float] | None = None,
-) -> State:
-    """Return the state after the best switching that a load flow confirms to be within ratings."""
-    limits_mw = ratings_mw(study, normal.topology)
-    for branch, mw in (tighter_mw or {}).items():
-        limits_mw[branch] = min(limits_mw.get(branch, mw), mw)
-    for _ in range(20):
-        state = state_after(
-            study, normal.topology, best_switching(study, normal.topology, feeders, limits_mw)
+def _totals(hours: Mapping[Out, float], parts: Mapping[Out, list[Out]]) -> dict[Out, float]:
+    totals: dict[Out, float] = defaultdict(float)
+    for out, own in hours.items():
+        for part in parts[out]:
+            totals[part] += own
+    return totals
+
+
+def _limits(collector: Collector) -> Limits:
+    """Keep within ratings, and keep every relay in its place.
+
+    Two relays cannot back each other up both ways, so where margins must hold in outages no relay
+    moves to another string. Elsewhere one may, with no more than the load that it holds anyway.
+    """
+    may_move = not collector.study.options.coordinate_in_scenarios
+    return Limits(
+        collector.firm_mw,
+        moved_mw={
+            place.branch: may_move * collector.normal_mw.get(place.branch, 0.0)
+            for place in collector.normal.topology.relays.values()
+        },
+    )
+
+
+def _restored(collector: Collector, outage: Scenario, within: Limits) -> Scenario:
+    """Add the transfers that recover most, in the fewest operations, at the lowest loading."""
+
+    def fits(transfer: Transfer) -> bool:
+        sure = all(
+            mw <= max(collector.rated_mw[branch][0], collector.normal_mw.get(branch, 0.0) + 1e-9)
+            for branch, mw in transfer.raised_mw.items()
         )
-        over = new_overloads(state, normal)
-        if not over:
-            break
-        for branch, load in over.items():  # The voltage is under nominal, so the current is higher.
-            limits_mw[branch] /= max(load, 1.02)
-    return state
+        return sure or not collector.new_overloads(collector.state(transfer.scenario))
+
+    def rank(transfer: Transfer) -> tuple[float, int]:
+        return transfer.loss, len(transfer.scenario.open) + len(transfer.scenario.close)
+
+    def loadings(transfer: Transfer) -> list[float]:
+        each = (mw / collector.rated_mw[b][0] for b, mw in transfer.raised_mw.items())
+        return sorted(each, reverse=True)
+
+    transfers = Transfers(collector, outage)
+    for group in transfers.groups():
+        ranked = islice(transfers.after(outage).ranked(within, group), _MOST_TRIED)
+        if best := next(filter(fits, ranked), None):
+            equals = [best, *(t for t in islice(ranked, _MOST_EQUALS) if rank(t) <= rank(best))]
+            in_order = sorted(equals, key=lambda t: (rank(t), loadings(t)))
+            outage = next(t for t in in_order if t is best or fits(t)).scenario
+    return outage
 
 
-def new_overloads(state: State, normal: State) -> dict[str, float]:
-    """Return the loading of each branch that a state overloads, beyond what it normally carries."""
-    return {
-        b: load
-        for b, load in state.loading.items()
-        if load > max(1, 1.01 * normal.loading.get(b, 0))
-    }
-
-
-def state_after(study: Study, normal: Topology, scenario: Scenario) -> State:
-    """Return the state that a switching leads to."""
-    return State(study, scenario, trace(study, scenario, normal))
+def _failures(
+    collector: Collector, most_feeders: int, given: Sequence[Scenario]
+) -> Iterator[tuple[str, int, float, tuple[str, ...]]]:
+    """Yield each outage's name, its number of faults, its hours and what it cuts out."""
+    study, options, normal = collector.study, collector.study.options, collector.normal.topology
+    runs, per_km = _runs(collector), options.failures_per_km_year * options.repair_hours
+    km = {name: sum(run.km for run in runs if run.feeder == name) for name in collector.feeders}
+    total = len(runs) + sum(math.comb(len(km), size) for size in range(2, most_feeders + 1))
+    if total > limits.SCENARIOS:
+        remedy = "Take fewer at once." if most_feeders > 1 else "List the outages that matter."
+        raise StudyError(
+            f"That makes {total:,} outages; the limit is {limits.SCENARIOS:,}. {remedy}"
+        )
+    whole = {name: min(per_km * length, HOURS_PER_YEAR) for name, length in km.items()}
+    hours = shared_hours(whole, most_feeders, options.storm_factor)
+    listed = [feeders_out(study, normal, collector.feeders.values(), row) for row in given]
+    opened = (study.open_branches(row) - collector.ties for row in given)
+    listed_sections = {next(iter(branches)) for branches in opened if len(branches) == 1}
+    for run in runs:
+        if {run.feeder} in listed or listed_sections.intersection(run.sections):
+            continue
+        name, own = run.sections[0], min(per_km * run.km, HOURS_PER_YEAR)
+        if run.feeder:
+            own = hours[frozenset([run.feeder])] * run.km / km[run.feeder]
+        if run.feeder and normal.relays[run.feeder].branch == name:
+            name = run.feeder
+        yield name, 1, own, (name, *run.sections[1:])
+    for size in range(2, most_feeders + 1):
+        for out in combinations(km, size):
+            if frozenset(out) not in listed:
+                yield "+".join(out), size, hours[frozenset(out)], out
 
 
 def generate_outages(
@@ -76,30 +170,26 @@ def generate_outages(
     progress: Callable[[float, str], None] | None = None,
     given: Sequence[Scenario] = (),
 ) -> tuple[Scenario, ...]:
-    """Return every outage of up to so many feeders, but for those already ``given``."""
-    normal = State(study, None, trace(study))
-    feeders = list(feeders_of(study, normal.topology).values())
-    covered = {feeders_out(study, normal.topology, feeders, scenario) for scenario in given}
-    total = sum(math.comb(len(feeders), size) for size in range(1, most_feeders + 1))
-    if total > limits.SCENARIOS:
-        raise StudyError(
-            f"That makes {total:,} outages; the limit is {limits.SCENARIOS:,}. Take fewer at once."
+    """Return each section's failure, and those of up to so many feeders, but for the ``given``.
+
+    A failed section is cut out at both ends. Where several feeders fail, each does at its head.
+    """
+    collector = Collector(State(study, None, trace(study)))
+    failures, within = list(_failures(collector, most_feeders, given)), _limits(collector)
+    found, taken = [], {row.scenario for row in given}
+    for number, (wanted, size, hours, opened) in enumerate(failures):
+        if progress:
+            progress(number / len(failures), f"outage {number + 1} of {len(failures)}")
+        name = wanted[:200] if wanted[:200] not in taken else f"{wanted[:190]} ({number + 1})"
+        taken.add(name)
+        outage = Scenario(
+            scenario=name,
+            group=GENERATED_GROUPS[size - 1],
+            hours_per_year=float(f"{hours:.7g}"),
+            open=opened,
+            generated=True,
         )
-    found: list[Scenario] = []
-    for size, group in enumerate(GENERATED_GROUPS[:most_feeders], 1):
-        for out in combinations(feeders, size):
-            if frozenset(feeder.name for feeder in out) in covered:
-                continue
-            if progress:
-                progress(len(found) / total, f"outage {len(found) + 1} of {total}")
-            switching = safe_switching(study, normal, out).scenario
-            assert switching is not None
-            hours = float(f"{outage_hours(out, study.options):.4g}")
-            found.append(
-                switching.model_copy(
-                    update={"group": group, "hours_per_year": hours, "generated": True}
-                )
-            )
+        found.append(_restored(collector, outage, within))
     return tuple(found)
 
 
@@ -108,3 +198,25 @@ def with_outages(study: Study) -> Study:
     if not study.generates_outages:
         return study
     return study.replace(scenarios=generate_outages(study, study.options.generate_outages))
+
+
+def why_no_outages(study: Study) -> str | None:
+    """Say why no outage is studied, and so no energy is lost; None if some are, or will be."""
+    groups = study.options.scenario_groups
+    if study.studied_scenarios:
+        return None
+    if study.groups and groups is not None and not set(groups) & set(study.groups):
+        why = f"scenario_groups names none of its groups, which are: {', '.join(study.groups)}"
+    elif not study.has_network:
+        why = "the study has only fault currents. Add its network, turbines and wind"
+    elif not study.turbines:
+        why = "the study has no turbines. Add a turbines table"
+    elif not study.options.generate_outages:
+        why = "none is listed, and generate_outages is 0. Set it to 1, or add a scenarios table"
+    elif not study.has_wind:
+        why = "the study gives no wind. Set capacity_factor, or add a capacity_factors table"
+    elif not _runs(Collector(State(study, None, trace(study)))):
+        why = "no cable section carries a turbine's output. List outages in a scenarios table"
+    else:
+        return None
+    return f"No outage is studied, so no energy is counted as lost: {why}."

@@ -8,64 +8,136 @@ from itertools import combinations_with_replacement
 import pandas as pd
 
 from windrelay.engine.errors import StudyError, did_you_mean
-from windrelay.engine.network.outage_lists import new_overloads, safe_switching, state_after
-from windrelay.engine.network.states import State
-from windrelay.engine.network.switching import Feeder, best_switching, feeders_of, feeders_out
+from windrelay.engine.network.switching import Feeder, feeders_out
+from windrelay.engine.planning.caps import Cap
+from windrelay.engine.planning.switchings import Switchboard, Switching
 from windrelay.engine.problem.model import Problem
-from windrelay.engine.problem.settings import SetRelays
-from windrelay.engine.results.energy import Effects, Fate, effects_of
-from windrelay.engine.study.quick_start import line_current_a
+from windrelay.engine.study.schema import Scenario
 from windrelay.engine.study.setting import Setting
+
+_SAME_MW = 1e-6
 
 
 class Trouble(StrEnum):
-    """What goes wrong at full output when every turbine that can be is transferred."""
+    """What keeps the turbines that a tie could feed from running safely at full output."""
 
     NONE = "Fine"
-    TRIP = "A relay trips on load"
-    OVERLOAD = "Overloads a cable"
+    TRIP = "Limited by a relay"
+    OVERLOAD = "Limited by a rating"
+    RULE = "Breaks a protection rule"
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """What taking some feeders out does. The steps and losses are of switching within ratings."""
+    """What taking some feeders out does. Its steps and losses are those of ``switching``."""
 
     feeders: tuple[str, ...]
     trouble: Trouble
     summary: str
-    steps: tuple[str, ...]
-    isolated_mw: float
-    tripped_mw: float
     wind_level: float | None
-    """The share of full output above which the trouble starts."""
+    """The share of full output above which a relay or a rating is the limit."""
+    switching: Switching
+    """The one that loses least."""
+    listed: Switching | None = None
+    """The plant's own, where it lists one that is worse."""
+    within_rules: Switching | None = None
+    """Where ``switching`` breaks a protection rule, the best found that breaks none."""
+
+    @property
+    def planned(self) -> Switching:
+        """The switching for planned work, which gives up energy before it breaks a rule."""
+        return self.within_rules or self.switching
+
+    @property
+    def steps(self) -> tuple[str, ...]:
+        """What the operator does, in order."""
+        return self.switching.steps
+
+    @property
+    def caps(self) -> tuple[Cap, ...]:
+        """The strings that cannot carry their full output."""
+        return self.switching.caps
+
+    @property
+    def isolated_mw(self) -> float:
+        """The turbines that are not fed."""
+        return self.switching.isolated_mw
+
+    @property
+    def tripped_mw(self) -> float:
+        """The turbines that load trips would take at full output if nobody capped."""
+        return self.switching.tripped_mw
 
     @property
     def lost_mw(self) -> float:
-        """All that is lost at full output."""
-        return self.isolated_mw + self.tripped_mw
+        """All that is lost at full output, under the study's energy model."""
+        return self.switching.lost_mw
+
+
+def described(switching: Switching) -> str:
+    """Say what a switching loses, what it must cap, and what happens if nobody does."""
+    lost = f"{switching.lost_mw:,.1f} MW is lost at full output"
+    caps = " and ".join(cap.in_words for cap in switching.caps)
+    harm = [f"{name} is overloaded" for name in _worst(switching.overloads)]
+    if relays := switching.tripped_relays:
+        harm.append(
+            f"{', '.join(relays)} may trip on load and {switching.uncapped.full_mw:,.1f} MW is lost"
+        )
+    if not caps:
+        text = f"{lost}, and no string needs a cap."
+    elif switching.owner.curtails:
+        text = f"{lost}, with a cap on {caps}."
+        text += f" If nobody caps, {' and '.join(harm)}." * bool(harm)
+    elif harm:
+        text = (
+            f"Above {switching.tightest.share:.0%} of full output, {' and '.join(harm)}. "
+            f"Capping {caps} avoids that."
+        )
+    else:
+        text = f"{lost}. As in normal operation, a rating limits {caps}."
+    if errors := switching.errors:
+        more = f" There are {len(errors) - 1} more such findings." * (len(errors) > 2)
+        more += " There is one more such finding." * (len(errors) == 2)
+        text += f" It breaks a protection rule: {errors[0].message}{more}"
+    return text
+
+
+def _worst(overloads: dict[str, float]) -> list[str]:
+    return sorted(overloads, key=overloads.__getitem__)[-1:]
 
 
 class Combinations:
     """Judges sets of feeders, and remembers its verdicts."""
 
     def __init__(self, problem: Problem, settings: Sequence[Setting]) -> None:
-        self.study, self._problem, self._settings = problem.study, problem, settings
-        self._normal = problem.states[0]
-        self.feeders = feeders_of(problem.study, self._normal.topology)
-        pickups_a = SetRelays(problem.devices, settings).pickup_a / problem.options.load_margin
-        self._holds_a = dict(zip(problem.devices.names, pickups_a.tolist(), strict=True))
+        self.study, self._board = problem.study, Switchboard(problem, settings)
+        self.feeders, self.curtails = self._board.collector.feeders, self._board.curtails
+        normal = problem.states[0].topology
+        self._listed = {
+            feeders_out(self.study, normal, self.feeders.values(), row): row
+            for row in reversed(self.study.scenarios)
+            if not row.generated
+        }
         self._verdicts: dict[frozenset[str], Verdict] = {}
 
     def verdict(self, names: Iterable[str]) -> Verdict:
         """Judge one set of feeders."""
         out = frozenset(names)
-        for name in out - set(self.feeders):
-            raise StudyError(f"There is no feeder {name!r}.{did_you_mean(name, self.feeders)}")
         if out not in self._verdicts:
-            self._verdicts[out] = self._judge(
-                [f for name, f in self.feeders.items() if name in out]
-            )
+            for name in sorted(out - set(self.feeders)):
+                raise StudyError(f"There is no feeder {name!r}.{did_you_mean(name, self.feeders)}")
+            self._verdicts[out] = self._judge([f for f in self.feeders.values() if f.name in out])
         return self._verdicts[out]
+
+    def best_scenario(self, names: Iterable[str], within_rules: bool = True) -> Scenario:
+        """Return the switching that loses least, if possible of those that break no rule.
+
+        Where the plant lists this outage, it has that row's name, group and hours.
+        """
+        verdict = self.verdict(names)
+        best = (verdict.planned if within_rules else verdict.switching).scenario
+        listed = self._listed.get(frozenset(verdict.feeders), best)
+        return listed.model_copy(update={"open": best.open, "close": best.close})
 
     def pairs(self, names: Sequence[str]) -> pd.DataFrame:
         """Return the verdict on each feeder alone and on each pair."""
@@ -75,101 +147,39 @@ class Combinations:
             columns=["feeder", "other", "status", "lost_mw", "message"],
         )
 
-    def _effects(self, state: State) -> Effects:
-        return effects_of(self._problem, state, self._settings)
-
-    def _listed(self, feeders: Sequence[Feeder]) -> State | None:
-        """Return the plant's own switching for just these feeders, if it lists one."""
-        study, topology = self.study, self._normal.topology
-        names = {feeder.name for feeder in feeders}
-        for scenario in (row for row in study.scenarios if not row.generated):
-            if feeders_out(study, topology, self.feeders.values(), scenario) == names:
-                return state_after(study, topology, scenario)
-        return None
-
-    def _worked_out(self, feeders: Sequence[Feeder]) -> State:
-        """Return the best switching within ratings; of equals, one that trips no relay."""
-        state = safe_switching(self.study, self._normal, feeders)
-        effects, topology = self._effects(state), self._normal.topology
-        if effects.tripped_relays:
-            limits_mw: dict[str, float] = {}
-            for name in self._normal.relay_load_a:
-                # The load flow has the last word, so allow for a voltage a little over nominal.
-                mw = 1.02 * self._holds_a[name] / line_current_a(1.0, topology.kv_at(name))
-                branch = topology.relays[name].branch
-                limits_mw[branch] = min(mw, limits_mw.get(branch, mw))
-            gentler = safe_switching(self.study, self._normal, feeders, limits_mw)
-            other = self._effects(gentler)
-            if (
-                not other.tripped_relays
-                and other.mw[Fate.ISOLATED] <= effects.mw[Fate.ISOLATED] + 1e-9
-            ):
-                return gentler
-        return state
-
     def _judge(self, feeders: Sequence[Feeder]) -> Verdict:
-        study, normal = self.study, self._normal
-        wanted = self._listed(feeders)
-        state = (
-            wanted if wanted and not new_overloads(wanted, normal) else self._worked_out(feeders)
-        )
-        effects = self._effects(state)
-        if wanted is None:
-            fullest = state_after(
-                study, normal.topology, best_switching(study, normal.topology, feeders, {})
+        board, names = self._board, tuple(feeder.name for feeder in feeders)
+        row = self._listed.get(frozenset(names))
+        listed = [board.switching(row)] if row else []
+        best = min([*listed, board.best(feeders)], key=lambda one: (one.rank, bool(one.errors)))
+        fullest = board.fullest(feeders)
+        leaves_off = best.isolated_mw > fullest.isolated_mw + _SAME_MW
+        limit = (fullest if leaves_off else best).tightest
+        limited = leaves_off or best.lost_mw > best.isolated_mw + _SAME_MW
+        trouble, summary, within_rules = Trouble.NONE, described(best), None
+        if limited:
+            trouble = Trouble.TRIP if limit.is_relay else Trouble.OVERLOAD
+        if leaves_off and limit.name:
+            summary += (
+                f" That includes {best.isolated_mw - fullest.isolated_mw:,.1f} MW left off on "
+                f"purpose: feeding every turbine is too much for {limit.name} above "
+                f"{limit.share:.0%} of full output."
             )
-            running = sum(t.rated_mw for t in study.turbines if t.bus in fullest.topology.buses)
-            recovers_more = running > sum(effects.mw.values()) - effects.mw[Fate.ISOLATED] + 1e-9
-            wanted = fullest if recovers_more else state
-        isolated_mw, tripped_mw = effects.mw[Fate.ISOLATED], effects.mw[Fate.TRIPPED]
-        trouble, levels = Trouble.NONE, []
-        summary = f"Fine at any wind. {isolated_mw:,.1f} MW is isolated."
-        trips = ""
-        if effects.tripped_relays:
-            levels.append(
-                min(self._holds_a[r] / state.relay_load_a[r] for r in effects.tripped_relays)
+        if best.errors:
+            others = [*listed, board.best(feeders, within_rules=True)]
+            keeping = (one for one in others if not one.errors and one.rank < float("inf"))
+            trouble, within_rules = Trouble.RULE, min(keeping, key=lambda o: o.rank, default=None)
+            summary += (
+                f" A switching that keeps the rules loses {within_rules.lost_mw:,.1f} MW."
+                if within_rules
+                else " No switching was found that keeps the rules."
             )
-            trips = (
-                f"Above {levels[0]:.0%} of full output, "
-                f"a load trip ({', '.join(effects.tripped_relays)}) "
-                f"loses up to {tripped_mw:,.1f} MW"
-            )
-            trouble, summary = Trouble.TRIP, f"{trips}, besides the {isolated_mw:,.1f} MW isolated."
-        if over := new_overloads(wanted, normal):
-            branch = max(over, key=over.__getitem__)
-            levels.append(1 / over[branch])
-            trouble, summary = (
-                Trouble.OVERLOAD,
-                (
-                    f"Transferring every turbine overloads {branch} above {levels[-1]:.0%} of "
-                    f"full output. Switching within ratings leaves {isolated_mw:,.1f} MW off."
-                    + f" {trips} more."
-                    * bool(trips)
-                ),
-            )
-        names = tuple(feeder.name for feeder in feeders)
-        steps = self._steps(state)
         return Verdict(
-            names, trouble, summary, steps, isolated_mw, tripped_mw, min(levels, default=None)
-        )
-
-    def _steps(self, state: State) -> tuple[str, ...]:
-        """Open before closing, so that no loop forms, and close each tie from a live side."""
-        assert state.scenario is not None
-        normal, steps = self._normal.topology, []
-        for name in sorted(state.scenario.open, key=lambda name: name not in self.feeders):
-            place = normal.relays.get(name)
-            steps.append(f"Open the breaker of {name}." if place else f"Open section {name}.")
-            if (
-                place
-                and place.at_near_end
-                and name in self.feeders
-                and place.far_bus in state.topology.buses
-            ):
-                steps.append(f"Open section {place.branch} at {place.far_bus} too.")
-        fed = {bus.branch: (bus.parent, name) for name, bus in state.topology.buses.items()}
-        ties = [branch for branch in fed if branch in state.scenario.close]
-        return (
-            *steps,
-            *(f"Close {tie}, feeding {fed[tie][1]} from {fed[tie][0]}." for tie in ties),
+            feeders=names,
+            trouble=trouble,
+            summary="Fine at any wind. " * (trouble is Trouble.NONE) + summary,
+            wind_level=limit.share if limited else None,
+            switching=best,
+            listed=next((one for one in listed if one not in (best, within_rules)), None),
+            within_rules=within_rules,
         )

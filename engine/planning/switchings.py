@@ -1,0 +1,233 @@
+"""The switching that loses least with given settings, and what any switching does."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import islice
+
+import numpy as np
+
+from windrelay.engine.arrays import Floats
+from windrelay.engine.network.states import State
+from windrelay.engine.network.switching import Collector, Feeder
+from windrelay.engine.network.transfers import DECIMALS, Limits, Transfers
+from windrelay.engine.planning.caps import Cap, Limit, caps_of, limits_by_bus
+from windrelay.engine.planning.loss import Loss, Wind
+from windrelay.engine.problem.evaluate import Finding
+from windrelay.engine.problem.model import Problem
+from windrelay.engine.problem.settings import SetRelays
+from windrelay.engine.study.schema import Scenario
+from windrelay.engine.study.setting import Setting
+
+_MOST_FLOWS = 300
+"""Load flows spent on one search, after which the best so far are taken."""
+_MOST_EQUALS = 8
+_MOST_AUDITS = 24
+_AT_FULL_OUTPUT = 1e-4
+"""The weight of the loss at full output, which decides where the mean losses are the same."""
+
+
+@dataclass(frozen=True, eq=False)
+class Switching:
+    """One way to switch an outage, and what it does with the chosen settings."""
+
+    state: State
+    owner: "Switchboard"
+
+    @property
+    def scenario(self) -> Scenario:
+        """What is opened and closed."""
+        assert self.state.scenario is not None
+        return self.state.scenario
+
+    @cached_property
+    def limits(self) -> dict[str, Limit]:
+        """The tightest limit on each live bus."""
+        return limits_by_bus(self.state, self.owner.holds_a)
+
+    @cached_property
+    def tightest(self) -> Limit:
+        """The limit that is met first as the wind rises."""
+        return min(self.limits.values(), key=lambda limit: limit.share)
+
+    @cached_property
+    def caps(self) -> tuple[Cap, ...]:
+        """The strings that cannot carry their full output."""
+        return caps_of(self.owner.collector, self.state, self.limits)
+
+    @cached_property
+    def tripped_relays(self) -> tuple[str, ...]:
+        """The relays that do not hold full output with their margin."""
+        holds_a = self.owner.holds_a
+        return tuple(name for name, a in self.state.relay_load_a.items() if a > holds_a[name])
+
+    @cached_property
+    def overloads(self) -> dict[str, float]:
+        """The loading at full output of each branch that it overloads."""
+        return self.owner.collector.new_overloads(self.state)
+
+    @cached_property
+    def isolated_mw(self) -> float:
+        """The turbines that are not fed."""
+        live = self.state.topology.buses
+        return sum((t.rated_mw for t in self.state.study.turbines if t.bus not in live), 0.0)
+
+    @cached_property
+    def tripped_mw(self) -> float:
+        """The turbines that load trips would take at full output if nobody capped."""
+        topology, tripped = self.state.topology, set(self.tripped_relays)
+        live = (t for t in self.state.study.turbines if tripped and t.bus in topology.buses)
+        guards = ((topology.path_to_grid(topology.buses[t.bus].guard), t.rated_mw) for t in live)
+        return sum((mw for path, mw in guards if tripped.intersection(path)), 0.0)
+
+    @property
+    def uncapped(self) -> Loss:
+        """The loss if nobody caps, and each trip lasts for the whole outage."""
+        return Loss.of([(0.0, self.isolated_mw + self.tripped_mw)])
+
+    @cached_property
+    def loss(self) -> Loss:
+        """The loss under the study's energy model."""
+        if not self.owner.curtails:
+            return self.uncapped
+        off = Limit(0.0)
+        turbines = self.state.study.turbines
+        return Loss.of((self.limits.get(t.bus, off).share, t.rated_mw) for t in turbines)
+
+    @property
+    def lost_mw(self) -> float:
+        """What is lost at full output."""
+        return self.loss.full_mw
+
+    @cached_property
+    def monthly_mw(self) -> Floats:
+        """The mean power lost in each month."""
+        return self.loss.monthly_mw(self.owner.wind)
+
+    @property
+    def mean_lost_mw(self) -> float:
+        """The mean power lost over the year's wind."""
+        return float(self.owner.wind.above(np.array(self.loss.shares)) @ self.loss.rated_mw)
+
+    @cached_property
+    def rank(self) -> float:
+        """What the best switching has least of. Without caps, an overload is out of the question."""
+        if self.overloads and not self.owner.curtails:
+            return np.inf
+        each = zip(self.loss.shares, self.loss.rated_mw, strict=True)
+        return round(sum((mw * self.owner.price(share) for share, mw in each), 0.0), DECIMALS)
+
+    @cached_property
+    def errors(self) -> tuple[Finding, ...]:
+        """The enforced protection rules that it breaks."""
+        return ()
+
+    @cached_property
+    def steps(self) -> tuple[str, ...]:
+        """Open first, so that no loop forms; cap; then close each tie from a live side."""
+        collector, live, steps = self.owner.collector, self.state.topology.buses, []
+        for name in sorted(self.scenario.open, key=lambda name: name not in collector.feeders):
+            place = collector.normal.topology.relays.get(name)
+            steps.append(f"Open the breaker of {name}." if place else f"Open section {name}.")
+            if place and place.at_near_end and name in collector.feeders and place.far_bus in live:
+                steps.append(f"Open section {place.branch} at {place.far_bus} too.")
+        closing = [
+            f"Close {bus.branch}, feeding {name} from {bus.parent}."
+            for name, bus in live.items()
+            if bus.branch in self.scenario.close
+        ]
+        return (*steps, *(cap.step for cap in self.caps), *closing)
+
+
+class Switchboard:
+    """Searches and judges the switchings of one farm with one choice of settings."""
+
+    def __init__(self, problem: Problem, settings: Sequence[Setting]) -> None:
+        self.problem, self.settings = problem, settings
+        self.collector = collector = Collector(problem.states[0])
+        self.curtails = problem.options.above_limit == "curtailed"
+        self.wind = Wind.of(problem.study)
+        pickups_a = SetRelays(problem.devices, settings).pickup_a / problem.options.load_margin
+        self.holds_a = dict(zip(problem.devices.names, pickups_a.tolist(), strict=True))
+        self.price = lru_cache(maxsize=10_000)(self._price)
+        self.switching = lru_cache(maxsize=200)(lambda row: Switching(collector.state(row), self))
+        """Judges a scenario."""
+
+    def _price(self, share: float) -> float:
+        if not self.curtails:
+            return 1.0
+        return float(self.wind.above(np.array([share]))[0]) + _AT_FULL_OUTPUT * (1 - share)
+
+    @cached_property
+    def _limits(self) -> Limits:
+        collector = self.collector
+        soft_mw = {b: most for b, (_, most) in collector.rated_mw.items() if self.curtails}
+        for relay in collector.study.relays:
+            if relay.branch and relay.bus and not relay.directional:
+                mw = self.holds_a[relay.relay] / collector.amps_per_mw(relay.branch, relay.bus)[0]
+                soft_mw[relay.branch] = min(mw, soft_mw.get(relay.branch, mw))
+        firm_mw = {} if self.curtails else collector.firm_mw
+        return Limits(firm_mw=firm_mw, soft_mw=soft_mw, loss=self.price)
+
+    def _transfers(self, feeders: Sequence[Feeder]) -> tuple[Scenario, Transfers]:
+        outage = Scenario(
+            scenario="+".join(feeder.name for feeder in feeders)[:200],
+            group="maintenance",
+            hours_per_year=0,
+            open=tuple(switch for feeder in feeders for switch in feeder.switches),
+            generated=True,
+        )
+        dead = frozenset().union(*(feeder.dead_buses for feeder in feeders))
+        return outage, Transfers(self.collector, outage, dead)
+
+    def best(self, feeders: Sequence[Feeder], within_rules: bool = False) -> Switching:
+        """Return the switching that loses least; ``within_rules``, of those that break no rule.
+
+        Of equals it takes one that keeps the rules, then one without caps, then the fewest
+        operations, then the lowest loading. Beyond two feeders, groups of them that share no tie
+        or neighbour are switched one after another.
+        """
+        outage, transfers = self._transfers(feeders)
+        chosen = self.switching(outage)
+        groups: Sequence[frozenset[str] | None] = transfers.groups() if feeders[2:] else [None]
+        for group in groups:
+            in_order = self._in_order(transfers.after(chosen.scenario), group)
+            if within_rules:
+                tried = islice((each for equals in in_order for each in equals), _MOST_AUDITS)
+                chosen = next((each for each in tried if not each.errors), chosen)
+            elif equals := next(in_order, None):
+                chosen = next((each for each in equals if not each.errors), equals[0])
+        return chosen
+
+    def fullest(self, feeders: Sequence[Feeder]) -> Switching:
+        """Return a switching that feeds every turbine within reach, whatever the load."""
+        return self.switching(next(self._transfers(feeders)[1].ranked(Limits())).scenario)
+
+    def _in_order(
+        self, transfers: Transfers, group: frozenset[str] | None
+    ) -> Iterator[list[Switching]]:
+        """Yield lists of switchings that lose alike, the least loss by load flow first."""
+        waiting: list[Switching] = []
+
+        def least() -> list[Switching]:
+            rank = min(each.rank for each in waiting)
+            equals = [each for each in waiting if each.rank == rank]
+            waiting[:] = [each for each in waiting if each.rank != rank]
+            return sorted(equals, key=_preference)[:_MOST_EQUALS]
+
+        for transfer in islice(transfers.ranked(self._limits, group), _MOST_FLOWS):
+            while waiting and (
+                min(each.rank for each in waiting) < transfer.loss
+                or sum(each.rank <= transfer.loss for each in waiting) >= _MOST_EQUALS
+            ):
+                yield least()
+            if (each := self.switching(transfer.scenario)).rank < np.inf:
+                waiting.append(each)
+        while waiting:
+            yield least()
+
+
+def _preference(switching: Switching) -> tuple[bool, int, list[float]]:
+    operations = len(switching.scenario.open) + len(switching.scenario.close)
+    loadings = sorted((round(load, 3) for load in switching.state.loading.values()), reverse=True)
+    return bool(switching.caps), operations, loadings
