@@ -1,123 +1,93 @@
-"""Three-phase fault currents, with the voltage factor c = 1."""
+"""The studied faults: each relay's own, at each fault resistance."""
 
-import cmath
-from collections.abc import Sequence
-from typing import Any, cast
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
-from power_grid_model import (
-    ComponentType,
-    DatasetType,
-    FaultPhase,
-    FaultType,
-    ShortCircuitVoltageScaling,
-    initialize_array,
-)
+import numpy as np
 
-from windrelay.engine.network.grid_model import GridModel
-from windrelay.engine.network.topology import Topology
+from windrelay.engine.arrays import Floats, Ints
+from windrelay.engine.network.circuit import NONE, Circuit
+from windrelay.engine.network.nodal import Faults, Sites
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.schema import Fault
 
 
-class FaultResults:
-    """The solved currents of a batch of faults, each given as a node and a resistance."""
+@dataclass(frozen=True, eq=False)
+class FaultTable:
+    """The columns of a ``faults`` table, with relays by position."""
 
-    def __init__(self, model: GridModel, faults: Sequence[tuple[int, float]]) -> None:
-        self._terminal = model.terminal
-        fault_id = model.add(
-            ComponentType.fault,
-            status=1,
-            fault_type=FaultType.three_phase,
-            fault_phase=FaultPhase.abc,
-            fault_object=faults[0][0],
+    fault: np.ndarray
+    """Names."""
+    impedance_ohm: Floats
+    primary: Ints
+    primary_a: Floats
+    backup: Ints
+    backup_a: Floats
+    """NaN where the backup is ``NONE``."""
+    weight: Floats
+    """NaN where none is given."""
+
+    def __len__(self) -> int:
+        return len(self.fault)
+
+    @classmethod
+    def of(cls, study: Study, rows: Sequence[Fault]) -> "FaultTable":
+        """Gather rows."""
+        index = {relay.relay: position for position, relay in enumerate(study.relays)}
+        return cls(
+            fault=np.array([row.fault for row in rows], dtype=object),
+            impedance_ohm=np.array([row.impedance_ohm for row in rows], dtype=float),
+            primary=np.array([index[row.primary] for row in rows], dtype=np.intp),
+            primary_a=np.array([row.primary_current_a for row in rows], dtype=float),
+            backup=np.array([index.get(row.backup or "", NONE) for row in rows], dtype=np.intp),
+            backup_a=np.array([row.backup_current_a for row in rows], dtype=float),
+            weight=np.array([row.weight for row in rows], dtype=float),
         )
-        solver = model.build()
-        wanted = {component for component, _, _ in model.terminal.values()} | {ComponentType.fault}
-        update = initialize_array(DatasetType.update, ComponentType.fault, (len(faults), 1))
-        update["id"], update["x_f"] = fault_id, 0.0
-        update["fault_object"][:, 0], update["r_f"][:, 0] = zip(*faults, strict=True)
-        self._output = cast(
-            dict[ComponentType, Any],
-            solver.calculate_short_circuit(
-                update_data={ComponentType.fault: update},
-                output_component_types=wanted,
-                short_circuit_voltage_scaling=ShortCircuitVoltageScaling.minimum,
-            ),
-        )
 
-    def _phasor(self, component: ComponentType, fault: int, row: int, name: str) -> complex:
-        output = self._output[component]
-        return cmath.rect(output[name][fault, row, 0], output[f"{name}_angle"][fault, row, 0])
+    @classmethod
+    def join(cls, parts: Sequence["FaultTable"]) -> "FaultTable":
+        """Put several tables one under the other."""
+        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
-    def into_branch(self, fault: int, branch: str, bus: str | None) -> complex:
-        """Return the current that enters a branch from one of its buses."""
-        component, row, side = self._terminal[branch, bus or ""]
-        return self._phasor(component, fault, row, f"i_{side}")
+    def take(self, rows: np.ndarray) -> "FaultTable":
+        """Return some of the rows."""
+        return FaultTable(*(column[rows] for column in vars(self).values()))
 
-    def into_fault(self, fault: int) -> complex:
-        """Return the whole fault current."""
-        return self._phasor(ComponentType.fault, fault, 0, "i_f")
+    def rows(self, study: Study) -> Iterator[Fault]:
+        """Write the rows out."""
+        columns = zip(*(column.tolist() for column in vars(self).values()), strict=True)
+        for fault, ohm, primary, primary_a, backup, backup_a, weight in columns:
+            yield Fault.model_construct(
+                fault=fault,
+                impedance_ohm=ohm,
+                primary=study.relays[primary].relay,
+                primary_current_a=primary_a,
+                backup=None if backup == NONE else study.relays[backup].relay,
+                backup_current_a=None if backup == NONE else backup_a,
+                weight=None if np.isnan(weight) else weight,
+            )
 
 
-class RelayFaults:
-    """The faults of some relays, each on its own section or terminals, at some resistances."""
-
-    def __init__(
-        self, study: Study, topology: Topology, relays: Sequence[str], ohms: Sequence[float]
-    ) -> None:
-        self._topology = topology
-        sections, at = (
-            {row.section for row in study.sections},
-            round(study.options.fault_position, 6),
-        )
-        places = [topology.relays[relay] for relay in relays]
-        along = {p.relay.relay: at if p.branch in sections else 0 for p in places if p.at_near_end}
-        splits = {topology.relays[name].branch: x for name, x in along.items() if 0 < x < 1}
-        model = GridModel(study, topology, splits)
-        model.add_turbines_as_sources()
-        self._close_in = {name for name, position in along.items() if position == 0}
-        self._node = {}
-        for name, place in zip(relays, places, strict=True):
-            if 0 < along.get(name, 0) < 1:
-                self._node[name] = model.split_node[place.branch]
-            else:
-                self._node[name] = model.node[
-                    place.near_bus if name in self._close_in else place.far_bus
-                ]
-        # Close-in faults of the relays on one busbar are one and the same, so each is solved once.
-        distinct = dict.fromkeys((node, ohm) for node in self._node.values() for ohm in ohms)
-        self._row = {fault: row for row, fault in enumerate(distinct)}
-        self._results = FaultResults(model, list(distinct))
-
-    def current_a(self, primary: str, ohm: float, seen_by: str) -> float:
-        """Return the current through one relay at a primary's fault."""
-        row, place = self._row[self._node[primary], ohm], self._topology.relays[seen_by]
-        current = self._results.into_branch(row, place.branch, place.relay.bus)
-        if seen_by == primary and primary in self._close_in:
-            # The fault is solved at the bus but lies just past the relay, which so carries it too.
-            current += self._results.into_fault(row)
-        return abs(current)
+def own_sites(circuit: Circuit, relay: Ints) -> Sites:
+    """Return each relay's studied place: along its section, or at a transformer's terminals."""
+    on_section = ~np.isin(circuit.relay_end[relay] // 2, list(circuit.transformers))
+    return Sites.past(circuit, relay, on_section * round(circuit.study.options.fault_position, 6))
 
 
-def relay_faults(study: Study, topology: Topology) -> tuple[Fault, ...]:
+def relay_faults(circuit: Circuit) -> FaultTable:
     """Return each live relay's fault at each studied resistance, as it and its backup see it."""
-    names = (relay.relay for relay in study.relays)
-    backups = {
-        n: topology.backup_of(n) for n in names if n in topology.relays and topology.facing(n) == n
-    }
-    if not backups:
-        return ()
-    ohms = study.impedances_ohm
-    solved = RelayFaults(study, topology, list(backups), ohms)
-    return tuple(
-        Fault.model_construct(
-            fault=f"{name}/{ohm:g}",
-            impedance_ohm=ohm,
-            primary=name,
-            primary_current_a=solved.current_a(name, ohm, name),
-            backup=backup,
-            backup_current_a=solved.current_a(name, ohm, backup) if backup else None,
-        )
-        for name, backup in backups.items()
-        for ohm in ohms
+    study, ohms = circuit.study, circuit.study.impedances_ohm
+    if not len(circuit.watching):
+        return FaultTable.of(study, ())
+    primary, ohm = np.repeat(circuit.watching, len(ohms)), np.tile(ohms, len(circuit.watching))
+    faults, sites, backup = Faults(circuit), own_sites(circuit, primary), circuit.backup[primary]
+    names = [f"{study.relays[relay].relay}/{r:g}" for relay in circuit.watching for r in ohms]
+    return FaultTable(
+        fault=np.array(names, dtype=object),
+        impedance_ohm=ohm,
+        primary=primary,
+        primary_a=faults.relay_a(primary, sites, ohm),
+        backup=backup,
+        backup_a=faults.relay_a(backup, sites, ohm),
+        weight=np.full(len(primary), np.nan),
     )

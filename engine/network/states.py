@@ -3,12 +3,19 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from windrelay.engine.arrays import Floats
+from windrelay.engine.network.circuit import Circuit
 from windrelay.engine.network.load_flow import load_currents_a
-from windrelay.engine.network.short_circuit import RelayFaults, relay_faults
+from windrelay.engine.network.nodal import Faults
+from windrelay.engine.network.short_circuit import own_sites, relay_faults
 from windrelay.engine.network.topology import Topology, trace
 from windrelay.engine.network.zones import END_SUFFIX, Survey, ZoneEnd, zone_end_faults, zone_ends
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.schema import Fault, Scenario
+
+_NO_LOAD_A = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,18 +37,33 @@ class State:
         return f"outage {self.name}" if self.scenario else "normal operation"
 
     @cached_property
+    def _loads_a(self) -> tuple[Floats, Floats]:
+        if not self.topology.branches:
+            return np.zeros(0), np.zeros(0)
+        return load_currents_a(self.circuit, self.title)
+
+    @cached_property
     def branch_load_a(self) -> dict[tuple[str, str], float]:
-        """The current at full output at each end of each live branch."""
-        return load_currents_a(self.study, self.topology, self.title) if self.topology.buses else {}
+        """The greatest load at each end of each live branch: at full output, or in a calm."""
+        ends = ((branch, bus) for branch, buses in self.topology.branches.items() for bus in buses)
+        return dict(zip(ends, np.maximum(*self._loads_a).tolist(), strict=True))
 
     @cached_property
     def relay_load_a(self) -> dict[str, float]:
-        """The load that each live relay must hold; none for a directional one facing turbines."""
-        return {
-            name: self.branch_load_a[place.branch, place.relay.bus or ""]
-            for name, place in self.topology.relays.items()
-            if place.faces_grid or not place.relay.directional
-        }
+        """The load that each live relay must hold. One that faces turbines ignores their export."""
+        loads_a, (export_a, calm_a) = {}, self._loads_a
+        for name, place in self.topology.relays.items():
+            end = self.circuit.relay_end[self.circuit.relays[name]]
+            if not place.relay.directional or place.faces_grid:
+                loads_a[name] = float(max(export_a[end], calm_a[end] * (not place.faces_grid)))
+            elif calm_a[end] > _NO_LOAD_A:
+                loads_a[name] = float(calm_a[end])
+        return loads_a
+
+    @cached_property
+    def circuit(self) -> Circuit:
+        """The live network as arrays."""
+        return Circuit(self.study, self.topology)
 
     @cached_property
     def faults(self) -> tuple[Fault, ...]:
@@ -52,7 +74,7 @@ class State:
             given = [row for row in self.study.faults if row.impedance_ohm in studied]
             names = {row.fault for row in given}
             return (*given, *(end for end in ends if end.fault not in names))
-        return (*relay_faults(self.study, self.topology), *ends)
+        return (*relay_faults(self.circuit).rows(self.study), *ends)
 
     @cached_property
     def zone_ends(self) -> dict[str, ZoneEnd]:
@@ -86,8 +108,9 @@ class State:
         if fault == primary + END_SUFFIX and primary in self.zone_ends:
             return self.zone_ends[primary].currents_a | listed
         ohm, path = rows[0].impedance_ohm, self.topology.watchers(primary)
-        solved = RelayFaults(self.study, self.topology, [primary], [ohm])
-        return {relay: solved.current_a(primary, ohm, relay) for relay in path} | listed
+        relays = np.array([self.circuit.relays[name] for name in (primary, *path)])
+        seen_a = Faults(self.circuit).relay_a(relays[1:], own_sites(self.circuit, relays[:1]), ohm)
+        return dict(zip(path, seen_a.tolist(), strict=True)) | listed
 
 
 def states_of(study: Study) -> tuple[State, ...]:

@@ -3,6 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.schema import Relay, Scenario, Turbine
@@ -45,6 +46,13 @@ class Topology:
 
     buses: dict[str, Bus]
     relays: dict[str, Placement]
+
+    @cached_property
+    def branches(self) -> dict[str, tuple[str, str]]:
+        """Each live branch's two buses, the one toward the grid first."""
+        return {
+            b.branch: (b.parent, name) for name, b in self.buses.items() if b.branch and b.parent
+        }
 
     def path_to_grid(self, relay: str | None) -> list[str]:
         """Return this relay and each one after it toward the grid."""

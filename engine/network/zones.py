@@ -5,8 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from windrelay.engine.network.grid_model import GridModel
-from windrelay.engine.network.short_circuit import FaultResults
+import numpy as np
+
+from windrelay.engine.network.circuit import Circuit
+from windrelay.engine.network.nodal import Faults, Sites
 from windrelay.engine.network.topology import Topology
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.schema import Fault
@@ -24,18 +26,19 @@ class BusFaults:
     """A three-phase bolted fault at each of some buses, with or without the turbines' infeed."""
 
     def __init__(self, study: Study, topology: Topology, buses: list[str], infeed: bool) -> None:
-        model = GridModel(study, topology)
-        if infeed:
-            model.add_turbines_as_sources()
-        self._topology, self._row = topology, {bus: row for row, bus in enumerate(buses)}
-        self._results = FaultResults(model, [(model.node[bus], 0.0) for bus in buses])
+        self._topology, self._circuit = topology, Circuit(study, topology)
+        self._faults = Faults(self._circuit, running=infeed)
 
     def through_branch_a(
         self, bus: str, branch: str, end: str | None, inside: bool = False
     ) -> float:
         """Return the current at a branch's end; ``inside`` puts the fault just past that end."""
-        current = self._results.into_branch(self._row[bus], branch, end)
-        return abs(current + self._results.into_fault(self._row[bus]) if inside else current)
+        circuit, number = self._circuit, np.array(self._circuit.branches[branch])
+        site = (
+            Sites.inside(circuit, number, 0.0) if inside else Sites.at(np.array(circuit.buses[bus]))
+        )
+        at = 2 * number + (end != self._topology.branches[branch][0])
+        return float(abs(self._faults.phasor_a(at, site)))
 
     def through_relay_a(self, bus: str, relay: str) -> float:
         """Return the current through a relay."""

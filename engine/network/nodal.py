@@ -1,0 +1,139 @@
+"""Any fault in closed form, from the bus impedance matrix Z.
+
+A fault at f draws I = V(f) / (Z(f, f) + R), and lowers the voltage of each bus k by Z(k, f) × I. A
+point at the share x along a section from bus a to bus b has Z(k, f) = (1 − x) Z(k, a) + x Z(k, b).
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.linalg import splu
+
+from windrelay.engine.arrays import Complexes, Floats, Ints, Real
+from windrelay.engine.network.circuit import NONE, Circuit, TwoPorts, impedance_ohm
+
+_DENSE_BUSES = 120
+"""Up to this size a dense inverse is the quicker."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """Places of faults: at a bus, or inside a branch at a share of its length from the grid."""
+
+    near: Ints
+    far: Ints
+    along: Floats
+    branch: Ints
+
+    @classmethod
+    def at(cls, buses: Ints) -> "Sites":
+        """Return faults at some buses."""
+        return cls(buses, buses, np.zeros(buses.shape), np.full(buses.shape, NONE))
+
+    @classmethod
+    def inside(cls, circuit: Circuit, branch: Ints, along: Real) -> "Sites":
+        """Return faults inside some branches; in a transformer, only at 0 or 1."""
+        near, far = circuit.bus_at[2 * branch], circuit.bus_at[2 * branch + 1]
+        return cls(near, far, along + np.zeros(branch.shape), branch)
+
+    @classmethod
+    def past(cls, circuit: Circuit, relay: Ints, along: Real = 0.0) -> "Sites":
+        """Return a fault past each relay: along its branch if in its zone, else at its bus."""
+        end = circuit.relay_end[relay]
+        return cls.inside(circuit, end // 2, along).where(end % 2 == 0, circuit.bus_at[end])
+
+    @classmethod
+    def before(cls, circuit: Circuit, relay: Ints) -> "Sites":
+        """Return a fault just on the grid's side of each relay."""
+        end = circuit.relay_end[relay]
+        return cls.inside(circuit, end // 2, 1.0).where(end % 2 == 1, circuit.bus_at[end])
+
+    @classmethod
+    def join(cls, *parts: "Sites") -> "Sites":
+        """Put several lists of sites together."""
+        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
+
+    def where(self, kept: np.ndarray, buses: Ints) -> "Sites":
+        """Keep some sites, and move the others to these buses."""
+        pairs = zip(vars(self).values(), vars(Sites.at(buses)).values(), strict=True)
+        return Sites(*(np.where(kept, own, other) for own, other in pairs))
+
+    def take(self, which: np.ndarray) -> "Sites":
+        """Return some of the sites, in the shape of ``which``."""
+        return Sites(*(column[which] for column in vars(self).values()))
+
+
+class Sequence:
+    """One sequence network: branches, and an admittance to earth at each bus."""
+
+    def __init__(self, circuit: Circuit, ports: TwoPorts, shunt_s: Complexes) -> None:
+        self._bus_at, self._ports = circuit.bus_at, ports
+        count, every, own = len(shunt_s), np.arange(len(shunt_s)), circuit.bus_at
+        opposite = own[np.arange(len(own)) ^ 1]
+        values = np.concatenate([shunt_s, ports.own_s, np.repeat(ports.mutual_s, 2)])
+        cells = np.concatenate([every, own, own]), np.concatenate([every, own, opposite])
+        admittance = coo_array((values, cells), shape=(count, count))
+        self.z_ohm: Complexes = (
+            np.linalg.inv(admittance.toarray())
+            if count <= _DENSE_BUSES
+            else splu(admittance.tocsc()).solve(np.eye(count, dtype=complex, order="F"))
+        )
+
+    def thevenin_ohm(self, sites: Sites) -> Complexes:
+        """Return the impedance that each fault sees."""
+        a, b, x, z = sites.near, sites.far, sites.along, self.z_ohm
+        between = 2 * z[a, b] + self._ports.series_ohm[sites.branch]
+        return np.asarray((1 - x) ** 2 * z[a, a] + x**2 * z[b, b] + x * (1 - x) * between)
+
+    def into_end(self, end: Ints, own_v: Complexes, opposite_v: Complexes) -> Complexes:
+        """Return the current into some ends, given the voltages there and opposite."""
+        ports = self._ports
+        return np.asarray(ports.own_s[end] * own_v + ports.mutual_s[end // 2] * opposite_v)
+
+    def share(self, end: Ints, sites: Sites) -> Complexes:
+        """Return the part of each fault's current that flows into an end. They broadcast."""
+        a, b, x, z = sites.near, sites.far, sites.along, self.z_ohm
+        own_v, opposite_v = (
+            (x - 1) * z[bus, a] - x * z[bus, b]
+            for bus in (self._bus_at[end], self._bus_at[end ^ 1])
+        )
+        direct = (end // 2 == sites.branch) * np.where(end % 2, x, 1 - x)
+        return np.asarray(self.into_end(end, own_v, opposite_v) + direct)
+
+
+class Faults:
+    """Three-phase faults with c = 1, at the greatest or least grid, turbines running or stopped.
+
+    A running turbine is a source behind the reactance that gives its ``fault_current_pu``.
+    """
+
+    def __init__(self, circuit: Circuit, *, running: bool = True, least: bool = False) -> None:
+        self._circuit, study, kv = circuit, circuit.study, circuit.kv
+        sources_s = np.zeros(len(kv), dtype=complex)
+        for grid in study.grids:
+            mva = (least and grid.min_fault_mva) or grid.fault_mva
+            sources_s[circuit.buses[grid.bus]] += 1 / impedance_ohm(grid.kv, mva, grid.r_over_x)
+        for turbine in study.turbines if running else ():
+            if (bus := circuit.buses.get(turbine.bus)) is not None:
+                sources_s[bus] -= 1j * turbine.rated_mw * turbine.fault_current_pu / kv[bus] ** 2
+        self.positive = Sequence(circuit, circuit.positive, sources_s)
+        self._before_v: Complexes = self.positive.z_ohm @ (sources_s * kv * 1e3 / math.sqrt(3))
+
+    def voltage_v(self, sites: Sites) -> Complexes:
+        """Return the phase voltage before each fault."""
+        near_v, far_v = self._before_v[sites.near], self._before_v[sites.far]
+        return np.asarray(near_v + sites.along * (far_v - near_v))
+
+    def phasor_a(self, end: Ints, sites: Sites, ohm: Real = 0.0) -> Complexes:
+        """Return the current into some ends at some faults. The arguments broadcast."""
+        bus_at, before_v = self._circuit.bus_at, self._before_v
+        before_a = self.positive.into_end(end, before_v[bus_at[end]], before_v[bus_at[end ^ 1]])
+        fault_a = self.voltage_v(sites) / (self.positive.thevenin_ohm(sites) + ohm)
+        return np.asarray(before_a + self.positive.share(end, sites) * fault_a)
+
+    def relay_a(self, relay: Ints, sites: Sites, ohm: Real = 0.0) -> Floats:
+        """Return the current through some relays at some faults; NaN for a ``NONE``."""
+        current_a = np.abs(self.phasor_a(self._circuit.relay_end[relay], sites, ohm))
+        return np.where(relay == NONE, np.nan, current_a)
