@@ -35,7 +35,9 @@ def _runs(collector: Collector) -> list[_Run]:
     study, normal = collector.study, collector.normal.topology
     length_km = {row.section: row.length_km for row in study.sections}
     heads = {normal.relays[name].branch: name for name in collector.feeders}
-    carrying = {name: bus for name, bus in normal.buses.items() if bus.branch in collector.normal_mw}
+    carrying = {
+        name: bus for name, bus in normal.buses.items() if bus.branch in collector.normal_mw
+    }
     forks = Counter(bus.parent for bus in carrying.values())
     stops = {turbine.bus for turbine in study.turbines}
     stops |= {end for tie in collector.ties for end in study.branch_ends[tie]}

@@ -111,7 +111,7 @@ class Switching:
 
     @cached_property
     def rank(self) -> float:
-        """What the best switching has least of. Without caps, an overload is out of the question."""
+        """What the best switching has least of. Without caps, an overload is ruled out."""
         if self.overloads and not self.owner.curtails:
             return np.inf
         each = zip(self.loss.shares, self.loss.rated_mw, strict=True)

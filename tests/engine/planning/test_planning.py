@@ -38,7 +38,8 @@ def test_a_transfer_that_is_fine():
 
 def test_a_load_trip_and_its_wind_level_by_hand():
     verdict = judge_of(MB=0.7).verdict(["FA"])
-    assert (verdict.trouble, verdict.tripped_mw) == (Trouble.TRIP, 2)
+    assert (verdict.trouble, verdict.lost_mw, verdict.tripped_mw) == (Trouble.TRIP, 2, 0)
+    assert (verdict.listed.lost_mw, verdict.listed.tripped_mw) == (3, 2)
     assert verdict.wind_level == pytest.approx(70 / 1.05 / 115.5, rel=0.01)
 
 
