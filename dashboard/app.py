@@ -4,31 +4,12 @@ import gc
 
 import streamlit as st
 
-from windrelay.dashboard.frame import show_warnings, study_picker
+from windrelay.dashboard import frame, keeping
+from windrelay.dashboard.access import admit
+from windrelay.dashboard.navigation import PAGES, next_step
 from windrelay.dashboard.session import session
 from windrelay.dashboard.widgets import bullets
 from windrelay.engine import StudyError
-
-PAGES = {
-    "Choose settings": [
-        ("farm", "Farm", "wind_power"),
-        ("tradeoff", "Trade-off", "balance"),
-        ("settings", "Settings", "tune"),
-        ("coordination", "Coordination", "timer"),
-        ("energy", "Energy", "bolt"),
-    ],
-    "Plan and report": [
-        ("maintenance", "Maintenance", "calendar_month"),
-        ("report", "Report", "description"),
-        ("your_farm", "Your farm", "upload"),
-    ],
-    "For the engineer": [
-        ("audit", "Audit", "fact_check"),
-        ("curves", "Curves", "show_chart"),
-        ("today", "Today's settings", "history"),
-        ("compare", "Compare", "science"),
-    ],
-}
 
 
 @st.cache_resource(show_spinner=False)
@@ -41,6 +22,10 @@ def freeze_libraries() -> None:
     gc.freeze()
 
 
+def show_error(error: StudyError) -> None:
+    st.error(f"**This cannot be worked out.**\n\n{bullets(error.issues)}")
+
+
 st.set_page_config(
     page_title="windrelay",
     page_icon=":material/wind_power:",
@@ -50,19 +35,48 @@ st.set_page_config(
 page = st.navigation(
     {
         section: [
-            st.Page(f"views/{name}.py", title=title, icon=f":material/{icon}:")
-            for name, title, icon in pages
+            st.Page(f"views/{own.name}.py", title=own.title, icon=f":material/{own.icon}:")
+            for own in pages
         ]
         for section, pages in PAGES.items()
     },
     expanded=True,
 )
+name = page.url_path or "farm"
+if "session" not in st.session_state:
+    new = admit()
+    try:
+        new.start(st.query_params.get("farm"), st.query_params.get("solution"))
+    except StudyError as error:
+        show_error(error)
+        st.stop()
+    st.session_state["session"] = new
+visitor = session()
+visitor.arrive(name)
+
+# A page may stop the run, so all that surrounds it is drawn first.
+top, body = st.container(), st.container()
+next_step(name)
+frame.study_picker()
+with top:
+    keeping.show_state(visitor)
+before = (visitor.failure, visitor.held.clashes)
 try:
-    study_picker()
-    session().follow_files()
-    page.run()
+    with body:
+        visitor.follow_files()
+        with top:
+            keeping.show_notices(visitor, name)
+        keeping.show_address(visitor)
+        page.run()
     freeze_libraries()
 except StudyError as error:
-    st.error(f"**This cannot be worked out.**\n\n{bullets(error.issues)}")
-    if "session" in st.session_state:
-        show_warnings(session().study)
+    with body:
+        show_error(error)
+        frame.show_warnings(visitor.study)
+finally:
+    visitor.save()
+if (visitor.failure, visitor.held.clashes) != before and (visitor.failure or visitor.held.clashes):
+    st.rerun()
+with top:
+    keeping.show_notices(visitor, name, only_new=True)
+keeping.show_address(visitor)

@@ -1,24 +1,30 @@
 """What surrounds every page: the sidebar, the heading, and the offer to run."""
 
-from functools import partial
-
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from windrelay.dashboard import widgets
+from windrelay.dashboard.keeping import show_address
 from windrelay.dashboard.session import session
 from windrelay.dashboard.widgets import bound, bullets, plain
 from windrelay.dashboard.workspace import Workspace, workspace
 from windrelay.engine import NoSolutionError, Study
 from windrelay.engine.formats.reader import SAMPLE_TITLES
-from windrelay.engine.results.columns import as_text
-from windrelay.engine.results.energy import generated_note, households
+from windrelay.engine.results.energy import generated_note
 
 
 def study_picker() -> None:
-    """Let the visitor switch study."""
+    """Let the visitor switch farm."""
     visitor = session()
-    switch = bound("study", visitor.current, partial(setattr, visitor, "current"))
-    st.sidebar.selectbox("Study", list(visitor.loaded), **switch)
+    names = visitor.names()
+    samples = "\n".join(f"- **{name}**: {title}" for name, title in SAMPLE_TITLES.items())
+    st.sidebar.selectbox(
+        "Farm",
+        list(names),
+        format_func=names.__getitem__,
+        help=f"Your own farms, and three samples:\n{samples}",
+        **bound("study", visitor.current, visitor.switch),
+    )
     if visitor.current in SAMPLE_TITLES:
         st.sidebar.caption(f"A sample: {SAMPLE_TITLES[visitor.current]}.")
 
@@ -28,23 +34,47 @@ def _summarise_choice(work: Workspace) -> None:
         if not work.solutions:
             st.write("No settings chosen yet.")
             return
-        chosen = work.chosen
-        lines = [f"**{plain(work.title)}**", f"Slowest trip: {chosen.slowest_time_s * 1e3:,.0f} ms"]
-        if work.problem.outages.names:
-            homes = as_text("households", households(work.problem, chosen.ens_mwh))
-            lines += [f"Lost: {chosen.ens_mwh:,.1f} MWh/year", f"{homes} households for a month"]
-        st.markdown("  \n".join(lines))
+        st.markdown("  \n".join([f"**{plain(work.title)}**", *work.figures]))
+        if work.lapsed:
+            st.caption("Your earlier choice is not a solution of the farm as it now is.")
+
+
+def _offer_linked(work: Workspace) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        own = "Your choice" if work.desk.choice and not work.lapsed else "The recommended one"
+        st.info(plain(f"This link shows {work.label}. {own} is {work.own_label}."))
+        st.button("Choose this one", on_click=work.choose, args=(work.label,))
+        st.button(
+            plain(f"Show {work.own_label}"), on_click=setattr, args=(work.desk, "linked", None)
+        )
+
+
+def heading(title: str) -> DeltaGenerator:
+    """Head a page, and return the place of the caption that names its study."""
+    st.header(title, anchor=False)
+    show_refusal()
+    caption = st.empty()
+    caption.caption(plain(session().study.options.name))
+    return caption
+
+
+def ready(caption: DeltaGenerator | None = None) -> Workspace:
+    """Wait for the solutions, show the chosen one around the page, and return the workspace."""
+    work = workspace()
+    if work.solutions:
+        work.session.work.link = work.link
+        if caption:
+            caption.caption(plain(f"{work.study.options.name} · {work.title}"))
+    show_address(work.session)
+    _summarise_choice(work)
+    if work.linked:
+        _offer_linked(work)
+    return work
 
 
 def begin(title: str) -> Workspace:
     """Head a page with the study and the chosen solution, and return its workspace."""
-    st.header(title, anchor=False)
-    show_refusal()
-    work = workspace()
-    chosen = f" · {work.title}" if work.solutions else ""
-    st.caption(plain(work.study.options.name + chosen))
-    _summarise_choice(work)
-    return work
+    return ready(heading(title))
 
 
 def show_refusal() -> None:

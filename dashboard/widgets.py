@@ -53,14 +53,22 @@ def remembered(key: str, first: object) -> dict[str, Any]:
     return bound(key, answers.get(key, first), partial(answers.__setitem__, key))
 
 
-def _on_change(key: str, apply: Callable[[Any], object]) -> dict[str, Any]:
-    def changed() -> None:
-        try:
-            apply(st.session_state[key])
-        except StudyError as error:
-            session().refusal = str(error)
+def action(do: Callable[..., object], *args: object) -> Callable[[], None]:
+    """Return a widget's callback, which saves what it did, or has the page say why it could not."""
 
-    return {"key": key, "on_change": changed}
+    def act() -> None:
+        visitor = session()
+        try:
+            do(*args)
+        except StudyError as error:
+            visitor.refusal = str(error)
+        visitor.save()
+
+    return act
+
+
+def _on_change(key: str, apply: Callable[[Any], object]) -> dict[str, Any]:
+    return {"key": key, "on_change": action(lambda: apply(st.session_state[key]))}
 
 
 def chart(figure: go.Figure, key: str, **options: Any) -> None:

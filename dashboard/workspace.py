@@ -1,5 +1,7 @@
 """What every page works from: the study's problem, its solutions, and the chosen one."""
 
+import hashlib
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import streamlit as st
@@ -7,6 +9,8 @@ import streamlit as st
 from windrelay.dashboard.session import Session, session
 from windrelay.engine import Audit, Front, NoSolutionError, Setting, Solution, Study, StudyError
 from windrelay.engine.audit.report import audit_settings
+from windrelay.engine.library.database import LibraryError
+from windrelay.engine.library.forms import Choice, essence
 from windrelay.engine.methods.fronts import front_of, instant_front
 from windrelay.engine.methods.request import Request
 from windrelay.engine.planning.combinations import Combinations
@@ -14,32 +18,49 @@ from windrelay.engine.planning.jobs import Plan
 from windrelay.engine.problem.build import build_problem
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.settings import SetRelays
+from windrelay.engine.problem.solution import accept
 from windrelay.engine.reports.content import Report, restored
-from windrelay.engine.reports.decisions import read_decision
+from windrelay.engine.reports.decisions import Decision, read_decision
 from windrelay.engine.results import advice
 from windrelay.engine.results.cache import FrontCache
+from windrelay.engine.results.columns import as_text
 from windrelay.engine.search.progress import Progress
 from windrelay.engine.study.setting import in_service
 
 
 @dataclass(frozen=True)
 class _Prepared:
-    problem: Problem
+    essence: str
     front: Front | None
     impossible: tuple[str, ...] = ()
 
 
-@st.cache_resource(max_entries=16, show_spinner="Working out currents and trade-offs…")
-def _prepare(fingerprint: str, _study: Study) -> _Prepared:
+@st.cache_resource(max_entries=16, show_spinner="Working out the currents…")
+def _built(fingerprint: str, _study: Study) -> Problem:
     """Shared between visitors, who reach an entry only by holding the very same study."""
-    problem, cache, request = build_problem(_study), FrontCache(), Request("exact")
-    front = cache.get(problem, request)
+    return build_problem(_study)
+
+
+def problem_of(study: Study) -> Problem:
+    """Return a study's problem, without waiting for its solutions."""
+    return _built(study.fingerprint, study)
+
+
+@st.cache_resource(max_entries=16, show_spinner="Working out the trade-offs…")
+def _prepare(fingerprint: str, _study: Study, _problem: Problem) -> _Prepared:
+    cache, request = FrontCache(), Request("exact")
+    front = cache.get(_problem, request)
     try:
-        if front is None and (front := instant_front(problem)):
-            cache.put(problem, request, front)
+        if front is None and (front := instant_front(_problem)):
+            cache.put(_problem, request, front)
     except NoSolutionError as error:
-        return _Prepared(problem, None, error.reasons)
-    return _Prepared(problem, front)
+        return _Prepared(essence(_study), None, error.reasons)
+    return _Prepared(essence(_study), front)
+
+
+def _digest(settings: tuple[Setting, ...]) -> str:
+    dials = [(s.relay, s.curve, *map(float, (s.tms, s.mc, s.beta, s.gamma))) for s in settings]
+    return hashlib.sha256(repr(dials).encode()).hexdigest()[:8]
 
 
 @st.cache_resource(max_entries=32, show_spinner="Checking the settings…")
@@ -58,12 +79,10 @@ class Workspace:
     def __init__(self, visitor: Session) -> None:
         self.session, self.study, self._work = visitor, visitor.study, visitor.work
         self.desk = visitor.desk
-        prepared = _prepare(self.study.fingerprint, self.study)
-        self.problem, self.front, self.impossible = (
-            prepared.problem,
-            prepared.front,
-            prepared.impossible,
-        )
+        self.problem = problem_of(self.study)
+        prepared = _prepare(self.study.fingerprint, self.study, self.problem)
+        self.front, self.impossible = prepared.front, prepared.impossible
+        self._essence = prepared.essence
         self.run = self._work.runs.get(visitor.request)
         if self.run is None and (stored := FrontCache().get(self.problem, visitor.request)):
             self.run = self._work.runs[visitor.request] = stored
@@ -75,6 +94,41 @@ class Workspace:
         """The solutions among which the landmarks are picked."""
         self.solutions = self.on_front | self.searched | self.extra
         self.marks = advice.marks_of(self.main) if self.main else {}
+        self._list_choice()
+        self._follow_link()
+
+    def _list_choice(self) -> None:
+        """List a choice from outside the fronts again, if it is for this study and still passes."""
+        choice = self.desk.choice
+        if choice and choice.basis == self._essence and not self._label_of(choice):
+            label = choice.label + " (saved)" * (choice.label in self.solutions)
+            with suppress(NoSolutionError):
+                solution = accept(self.problem, choice.settings, choice.method)
+                self.extra[label] = self.solutions[label] = solution
+
+    def _label_of(self, choice: Choice) -> str | None:
+        same = [label for label, own in self.solutions.items() if own.settings == choice.settings]
+        return choice.label if choice.label in same else next(iter(same), None)
+
+    def _follow_link(self) -> None:
+        self.linked: str | None = None
+        """The solution that a link shows in place of the visitor's own."""
+        if not (asked := self.desk.linked):
+            return
+        number, _, digest = asked.partition("-")
+        named = [k for k, own in self.solutions.items() if _digest(own.settings) == digest]
+        named = named if digest else [k for k in self.main if k == f"Solution {number}"]
+        if not named:
+            self.session.tell("The solution in this link is no longer one of this farm's.")
+        elif self.own_label not in named:
+            self.linked = named[0]
+        self.desk.linked = asked if self.linked else None
+
+    @property
+    def link(self) -> str:
+        """Names the solution in an address: by its number, and by a digest of its settings."""
+        number = list(self.solutions).index(self.label) + 1
+        return f"{number}-{_digest(self.chosen.settings)}"
 
     @property
     def landmarks(self) -> dict[str, str]:
@@ -83,14 +137,21 @@ class Workspace:
         return {mark: labels[i] for mark, i in advice.landmarks(list(self.main.values())).items()}
 
     @property
-    def label(self) -> str:
-        """The chosen solution's label: the recommended one, unless the visitor's last is here."""
-        if self._work.chosen in self.solutions:
-            return self._work.chosen
-        for label, solution in self.solutions.items():
-            if solution.settings == self.desk.last_choice:
-                return label
+    def own_label(self) -> str:
+        """The label of the visitor's choice if it is here, else of the recommended solution."""
+        if label := self.desk.choice and self._label_of(self.desk.choice):
+            return label
         return self.landmarks[advice.RECOMMENDED] if self.main else next(iter(self.solutions))
+
+    @property
+    def lapsed(self) -> bool:
+        """Whether the visitor chose a solution that the study, as it now is, does not have."""
+        return self.desk.choice is not None and not self._label_of(self.desk.choice)
+
+    @property
+    def label(self) -> str:
+        """The label of the solution that the pages show."""
+        return self.linked or self.own_label
 
     @property
     def title(self) -> str:
@@ -112,7 +173,25 @@ class Workspace:
         """Choose a listed solution, or list another and choose it."""
         if solution is not None and self.solutions.get(label) != solution:
             self.extra[label] = self.solutions[label] = solution
-        self._work.chosen, self.desk.last_choice = label, self.solutions[label].settings
+        chosen = self.solutions[label]
+        self.linked = self.desk.linked = None
+        self.desk.choice = Choice(
+            label=label,
+            method=chosen.method,
+            seed=self.session.request.seed,
+            basis=self._essence,
+            settings=chosen.settings,
+        )
+
+    @property
+    def figures(self) -> list[str]:
+        """The chosen solution's speed and loss, in a few words each."""
+        chosen = self.chosen
+        speed = f"Slowest trip: {chosen.slowest_time_s * 1e3:,.0f} ms"
+        if self.study.options.speed == "clearing":
+            speed = f"Mean clearing time: {chosen.objective_s * 1e3:,.0f} ms"
+        lost = f"Lost: {as_text('ens_mwh', chosen.ens_mwh)} MWh/year"
+        return [speed, lost] if self.problem.outages.names else [speed]
 
     @property
     def today(self) -> tuple[Setting, ...] | None:
@@ -127,12 +206,13 @@ class Workspace:
     @property
     def plan_basis(self) -> str:
         """Names the study and the chosen settings."""
-        return f"{self.study.fingerprint} {self.chosen.settings}"
+        return hashlib.sha256(f"{self._essence} {self.chosen.settings}".encode()).hexdigest()
 
     @property
     def combinations(self) -> Combinations:
         """The judge of feeder outages, with the chosen settings."""
-        return _combinations(self.plan_basis, self.problem, self.chosen.settings)
+        key = f"{self.study.fingerprint} {self.chosen.settings}"
+        return _combinations(key, self.problem, self.chosen.settings)
 
     @property
     def plan(self) -> Plan | None:
@@ -169,9 +249,16 @@ def workspace() -> Workspace:
 
 
 def open_decision(visitor: Session, file: str, data: bytes) -> None:
-    """Restore a saved decision as a study of its own. Settings that now fail open as a draft."""
+    """Restore a saved decision as a farm of its own, with that decision as its first."""
     decision = read_decision(file, data)
     visitor.open(f"{decision.study.options.name} (saved)", decision.study)
+    with suppress(LibraryError):  # The frame reports a library that fails.
+        visitor.library.record(visitor.current, decision, f"Opened from {file}. {decision.label}")
+    restore_decision(visitor, decision)
+
+
+def restore_decision(visitor: Session, decision: Decision) -> None:
+    """Take up a decision's settings, plan and note. Settings that now fail open as a draft."""
     visitor.request = replace(visitor.request, seed=decision.seed)
     work = Workspace(visitor)
     work.desk.planning, work.desk.note, work.desk.plan = (

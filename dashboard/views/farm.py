@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from windrelay.dashboard import frame, widgets
+from windrelay.dashboard import frame, history, widgets
 from windrelay.dashboard.figures.one_line import one_line_figure
 from windrelay.dashboard.figures.wind import wind_figure
+from windrelay.dashboard.navigation import BY_NAME, link
 from windrelay.dashboard.widgets import plain
 from windrelay.engine.formats.reader import SAMPLES
 from windrelay.engine.results.energy import Fate, effects_of
@@ -20,11 +21,11 @@ with st.container(border=True):
         "neighbour's relays hold the extra current. Settings that hold more save energy, and clear "
         "faults a little more slowly. Look over the farm here, then choose the balance."
     )
-    with st.container(horizontal=True):
-        st.page_link(
-            "views/tradeoff.py", label="**Next: choose settings**", icon=":material/arrow_forward:"
-        )
-        st.page_link("views/your_farm.py", label="Load your own farm", icon=":material/upload:")
+    st.page_link("views/your_farm.py", label="Load your own farm", icon=":material/upload:")
+    left_on = dict([work.session.left_off or ("", "")]).get(work.session.current)
+    if left_on in BY_NAME and left_on != "farm":
+        link(left_on, f"Go on where you left off: {BY_NAME[left_on].title}")
+history.show_in_service(work)
 if work.session.current in SAMPLES:
     st.caption("This is a sample with fitted and assumed data. Do not set real relays from it.")
 frame.show_warnings(study)

@@ -1,8 +1,10 @@
 import os
 import shutil
+from functools import partial
 
 import pytest
 from playwright.sync_api import sync_playwright
+from streamlit import config
 
 from support.browser import Visitor
 from support.server import dashboard
@@ -30,9 +32,14 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def address(browser, tmp_path_factory):
+def served(tmp_path_factory):
+    return tmp_path_factory.mktemp("server")
+
+
+@pytest.fixture(scope="session")
+def address(browser, served):
     """Serve ``aracati`` from a folder outside the checkout."""
-    with dashboard(tmp_path_factory.mktemp("server"), WINDRELAY_STUDY="aracati") as found:
+    with dashboard(served, WINDRELAY_STUDY="aracati") as found:
         yield found
 
 
@@ -43,8 +50,18 @@ def tabs(browser):
 
 
 @pytest.fixture
-def visit(tabs, address):
-    """Open the dashboard as a new visitor."""
+def visit(tabs, address, served):
+    """Open the dashboard in a new tab. Each test starts with an empty library."""
+    shutil.rmtree(served / "home", ignore_errors=True)
     yield lambda: Visitor(tabs.new_page(), address)
     for page in tabs.pages:
         page.close()
+
+
+@pytest.fixture(autouse=True)
+def listen_on():
+    """Set the address on which AppTest believes that it listens: at first, this computer's own."""
+    before = config.get_option("server.address")
+    config.set_option("server.address", "127.0.0.1")
+    yield partial(config.set_option, "server.address")
+    config.set_option("server.address", before)

@@ -138,7 +138,4 @@ def test_four_visitors_at_once_each_get_their_own(visit):
     for number, visitor in enumerate(visitors, 1):
         visitor.sees("found by de-lp-dfs")
         expect(visitor.sidebar).to_contain_text(f"Lost: {50 * number:.1f} MWh")  # 1 MW at 0.5.
-        visitor.sidebar.get_by_role("combobox").click()
-        expect(visitor.page.get_by_role("option")).to_have_text(
-            ["aracati-full", "aracati", "aracati-thesis", f"Farm {number}"]
-        )
+        expect(visitor.sidebar.get_by_role("combobox")).to_have_value(f"Farm {number}")

@@ -9,13 +9,13 @@ expect.set_options(timeout=90_000)
 
 
 class Visitor:
-    def __init__(self, page, address):
+    def __init__(self, page, address, title="Farm"):
         self.page = page
         self.main = page.get_by_test_id("stMain")
         self.sidebar = page.get_by_test_id("stSidebar")
         page.set_default_timeout(90_000)
         page.goto(address)
-        self.on("Farm")
+        self.on(title)
 
     def settle(self):
         expect(self.page.get_by_test_id("stApp")).to_have_attribute(

@@ -1,0 +1,1 @@
+"""The farms kept on this computer, with their versions and decisions."""
