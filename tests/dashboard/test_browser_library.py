@@ -27,9 +27,8 @@ def test_all_work_outlasts_a_reload_and_a_kill(page, tmp_path):
     with dashboard(tmp_path, WINDRELAY_STUDY="aracati-thesis") as address:
         visitor = Visitor(page, f"{address}/your_farm", "Your farm")
         visitor.tab("Quick start")
-        visitor.main.get_by_role("textbox", name="Turbines on each string").fill("3 3")
         visitor.press("Build the study")
-        visitor.sees("6 turbines, 24.0 MW")
+        visitor.sees("22 turbines, 88.0 MW")
         visitor.go("Your farm")
         visitor.tab("Edit tables")
         visitor.pick("Table", "turbines")
