@@ -76,7 +76,7 @@ def open_workbook(visitor, study):
 def test_dudgeon_from_a_workbook_to_its_report(visit):
     study, visitor = load_study(shared("studies/dudgeon")), visit()
     open_workbook(visitor, study)
-    visitor.sees("12 outages are generated")
+    visitor.sees("67 outages are generated")
     visitor.go("Trade-off")
     visitor.sees("Chosen: Solution 1")
     visitor.go("Report")

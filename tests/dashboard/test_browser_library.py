@@ -3,7 +3,9 @@ from playwright.sync_api import expect
 
 from support import SMALL, study_of
 from support.browser import Visitor
+from support.library import TRADING
 from support.server import dashboard, free_port
+from windrelay.engine.formats.writer import workbook_bytes
 from windrelay.engine.library.farm import new_farm
 from windrelay.engine.library.store import Library
 
@@ -26,9 +28,10 @@ def test_all_work_outlasts_a_reload_and_a_kill(page, tmp_path):
 
     with dashboard(tmp_path, WINDRELAY_STUDY="aracati-thesis") as address:
         visitor = Visitor(page, f"{address}/your_farm", "Your farm")
-        visitor.tab("Quick start")
-        visitor.press("Build the study")
-        visitor.sees("22 turbines, 88.0 MW")
+        visitor.upload("farm.xlsx", workbook_bytes(study_of(TRADING, name="My farm")))
+        expect(visitor.main.get_by_role("button", name="Open", exact=True)).to_be_enabled()
+        visitor.press("Open")
+        visitor.sees("4 turbines")
         visitor.go("Your farm")
         visitor.tab("Edit tables")
         visitor.pick("Table", "turbines")

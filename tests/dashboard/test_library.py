@@ -7,13 +7,10 @@ import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 from support import ROOT, SMALL, edited, study_of, write_folder
-from support.library import make_read_only
+from support.library import TRADING, make_read_only
 from windrelay.dashboard import access
 from windrelay.engine.library.farm import new_farm
 from windrelay.engine.library.store import Library, home
-
-# With a fault resistance, holding the transferred load slows SMALL down.
-TRADING = edited(SMALL, "study", "key,value", "key,value\nfault_impedances_ohm,0 10")
 
 
 @pytest.fixture
