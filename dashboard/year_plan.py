@@ -74,7 +74,7 @@ def year_plan(work: Workspace) -> None:
             with st.spinner("Placing the jobs…"):
                 desk.set_plan(plan_jobs(judge, desk.planning), work.plan_basis)
         except NoSolutionError as error:
-            st.error(f"**No plan is possible.**\n\n{bullets(error.reasons)}")
+            st.error(f"**No plan was made.**\n\n{bullets(error.reasons)}")
     if work.plan is None:
         return
     figures = plan_figures(judge, desk.planning, work.plan)

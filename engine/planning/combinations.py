@@ -7,9 +7,11 @@ from itertools import combinations_with_replacement
 
 import pandas as pd
 
+from windrelay.engine.arrays import Floats
 from windrelay.engine.errors import StudyError, did_you_mean
 from windrelay.engine.network.switching import Feeder, feeders_out
 from windrelay.engine.planning.caps import Cap
+from windrelay.engine.planning.loss import Loss
 from windrelay.engine.planning.switchings import Switchboard, Switching
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.study.schema import Scenario
@@ -138,6 +140,19 @@ class Combinations:
         best = (verdict.planned if within_rules else verdict.switching).scenario
         listed = self._listed.get(frozenset(verdict.feeders), best)
         return listed.model_copy(update={"open": best.open, "close": best.close})
+
+    def is_judged(self, out: frozenset[str]) -> bool:
+        """Say whether a verdict is ready, and so takes no time."""
+        return out in self._verdicts
+
+    def least_monthly_mw(self, name: str) -> Floats:
+        """Return what a feeder's own turbines lose while it is out, whatever else is."""
+        board, collector = self._board, self._board.collector
+        listed = (board.switching(row) for out, row in self._listed.items() if name in out)
+        ways = [board.fullest([self.feeders[name]]), *listed]
+        own = collector.normal.topology.behind(name, self.study.turbines)
+        off = (t for t in own if all(t.bus not in way.state.topology.buses for way in ways))
+        return Loss.of((0.0, turbine.rated_mw) for turbine in off).monthly_mw(board.wind)
 
     def pairs(self, names: Sequence[str]) -> pd.DataFrame:
         """Return the verdict on each feeder alone and on each pair."""

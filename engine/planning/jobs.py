@@ -1,7 +1,8 @@
 """What a user asks of the year's plan, and the plan itself."""
 
 import datetime as dt
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import count
 from typing import Annotated
 
 from pydantic import Field, ValidationError
@@ -53,13 +54,17 @@ class Plan(Row):
 
     starts: tuple[Day, ...]
     proven_optimal: bool = False
+    lower_bound_mwh: NotNegative | None = None
+    """No plan loses less, with the study and settings for which this one was made."""
 
 
-def read_jobs(records: Iterable[Mapping[str, object]], feeders: Collection[str]) -> tuple[Job, ...]:
-    """Check rows as jobs. Raises ``StudyError`` with everything wrong."""
+def read_jobs(
+    records: Iterable[Mapping[str, object]], feeders: Collection[str], rows: Sequence[int] = ()
+) -> tuple[Job, ...]:
+    """Check rows, numbered as ``rows`` or from 1. Raises ``StudyError`` with everything wrong."""
     jobs: dict[int, Job] = {}
     issues = []
-    for row, record in enumerate(records, 1):
+    for row, record in zip(rows or count(1), records, strict=False):
         try:
             jobs[row] = Job.model_validate(record)
         except ValidationError as error:

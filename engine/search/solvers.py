@@ -87,10 +87,21 @@ def run(model: Any, solver: Solver, time_limit_s: float | None = None) -> Outcom
     program, variables = compiled
     if not variables:
         return Outcome(found=True, optimal=True, infeasible=False, bound=program.offset)
-    known = None
+    outcome, best = run_program(program, solver, deadline)
+    if best is not None:
+        _load(program, variables, best)
+    return outcome
+
+
+def run_program(
+    program: Program, solver: Solver, deadline: float, known: Floats | None = None
+) -> tuple[Outcome, Floats | None]:
+    """Return the outcome and best solution by a time on the monotonic clock, from one ``known``."""
     if solver.path:
         share_s = _CBC_SHARE * (deadline - time.monotonic())
-        known = ask_cbc(solver.path, program, share_s if share_s < math.inf else _CBC_PATIENCE_S).x
+        found = ask_cbc(solver.path, program, share_s if share_s < math.inf else _CBC_PATIENCE_S).x
+        if found is not None and (known is None or _beats(program, found, program.value(known))):
+            known = found
     claim = ask_highs(program, known, deadline, presolve=True)
     if _refutes(program, known, claim):
         claim = ask_highs(program, known, deadline, presolve=False)
@@ -99,15 +110,14 @@ def run(model: Any, solver: Solver, time_limit_s: float | None = None) -> Outcom
     best = claim.x
     if known is not None and (best is None or _beats(program, known, program.value(best))):
         best, claim = known, claim._replace(finished=False)
-    if best is not None:
-        _load(program, variables, best)
     bound = claim.bound if best is None else min(claim.bound, program.value(best))
-    return Outcome(
+    outcome = Outcome(
         found=best is not None,
         optimal=claim.finished and best is not None,
         infeasible=claim.finished and best is None,
         bound=bound if math.isfinite(bound) else None,
     )
+    return outcome, best
 
 
 def run_unconfirmed(model: Any, solver: Solver) -> bool:

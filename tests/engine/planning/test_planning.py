@@ -155,6 +155,7 @@ def test_the_plan_equals_brute_force(seed, head_start, monkeypatch):
     figures = plan_figures(judge, planning, plan)
     assert plan.proven_optimal and not figures.breaches
     assert figures.lost_mwh == pytest.approx(expected)
+    assert plan.lower_bound_mwh == pytest.approx(expected)
 
 
 def test_an_impossible_plan_names_just_the_jobs_in_conflict():
@@ -179,6 +180,49 @@ def test_the_saving_and_the_calendar():
         dt.date(2027, 2, 1),
         dt.date(2027, 2, 4),
     )
+
+
+def many_jobs(days):
+    rng = random.Random(0)
+    feeders = list(aracati_judge().feeders)
+    return tuple(job(f"J{i}", rng.choice(feeders), rng.randint(*days), 0, 730) for i in range(60))
+
+
+@pytest.mark.parametrize("time_limit_s", [1e-9, 1])
+def test_sixty_jobs_get_a_valid_plan_and_its_gap_in_any_time(time_limit_s):
+    judge, planning = aracati_judge(), Planning(jobs=many_jobs((2, 14)), crews=3)
+    plan = schedule.plan_jobs(judge, planning, time_limit_s)
+    figures = plan_figures(judge, planning, plan)
+    assert not figures.breaches and not plan.proven_optimal
+    assert 0 < plan.lower_bound_mwh < figures.lost_mwh
+    assert f"save at most {1 - plan.lower_bound_mwh / figures.lost_mwh:.1%}" in figures.summary
+
+
+def test_too_much_work_for_the_crews_is_refused_without_a_solver(monkeypatch):
+    monkeypatch.setattr(schedule, "run_program", None)
+    with pytest.raises(
+        NoSolutionError, match="at least 1,500 days of work, and 2 crews give 1,462"
+    ):
+        schedule.plan_jobs(aracati_judge(), Planning(jobs=many_jobs((25, 25)), crews=2))
+
+
+def test_a_conflict_that_only_the_exact_model_sees():
+    # One crew has the ten days that these need, but the fixed day leaves gaps of four and five.
+    jobs = [job(name, "R2", 3, 0, 9) for name in "ABC"]
+    jobs += [job("Later", "R9", 1, 20, 30), job("Fixed", "R2", 1, 4, 4)]
+    with pytest.raises(NoSolutionError, match=r"dates: A, B, C, Fixed\.\nOnly 1 can"):
+        schedule.plan_jobs(aracati_judge(), Planning(jobs=tuple(jobs), crews=1))
+
+
+def test_events_of_different_plans_never_share_an_identity():
+    def identities(feeder, start):
+        planning = Planning(jobs=(job("A", "R9", 1, 0, 0), job("B", feeder, 2, 2, 9)))
+        plan = Plan(starts=(DAY, DAY + dt.timedelta(start)))
+        data = calendar_bytes(aracati_judge(), plan_figures(aracati_judge(), planning, plan))
+        return {str(event["uid"]) for event in Calendar.from_ical(data).events}
+
+    assert len(identities("R2", 2) | identities("R2", 3) | identities("R3", 2)) == 6
+    assert identities("R2", 2) == identities("R2", 2)
 
 
 def test_bad_jobs_are_all_reported():
