@@ -7,17 +7,20 @@ from pathlib import PurePath
 import streamlit as st
 
 from windrelay.dashboard import frame, widgets
+from windrelay.dashboard.mapping_form import contents_of, mapping_form, offer_download
 from windrelay.dashboard.session import session
 from windrelay.dashboard.table_editor import table_editor
 from windrelay.dashboard.widgets import bullets, plain, remembered
 from windrelay.engine import Study, StudyError
 from windrelay.engine.formats.archives import pack
-from windrelay.engine.formats.reader import read_files, with_options, with_table
+from windrelay.engine.formats.reader import read_files, with_files, with_options, with_table_files
+from windrelay.engine.formats.sources import TABLE_SUFFIXES
 from windrelay.engine.formats.writer import csv_files, workbook_bytes
 from windrelay.engine.network.outage_lists import generate_outages
 from windrelay.engine.study.model import GENERATED_GROUPS
 from windrelay.engine.study.quick_start import quick_study
 
+ENDINGS = [suffix.removeprefix(".") for suffix in (*TABLE_SUFFIXES, ".zip")]
 visitor = session()
 study = visitor.study
 st.header("Your farm", anchor=False)  # No workspace here, so that a study that fails can be mended.
@@ -33,12 +36,25 @@ def open_study(new: Study) -> None:
 def upload() -> None:
     files = st.file_uploader(
         "A workbook, a zip, the study's CSV files, or a pandapower JSON file",
-        ["xlsx", "xlsm", "zip", "csv", "tsv", "json"],
+        [*ENDINGS, "json"],
         accept_multiple_files=True,
     )
-    if st.button("Open", type="primary", disabled=not files):
+    mapping = mapping_form(files)
+    with st.container(horizontal=True):
+        label = "Confirm and open" if mapping else "Open"
+        as_new = st.button(label, type="primary", disabled=not files)
+        as_part = st.button(
+            "Add to the study in use",
+            disabled=not files,
+            help="The tables in these files, such as a cable schedule, replace that study's own.",
+        )
+        offer_download(mapping)
+    if as_new:
         name = PurePath(files[0].name).stem if len(files) == 1 else "My farm"
-        open_study(read_files({file.name: file.getvalue() for file in files}, name))
+        open_study(read_files(contents_of(files), name, mapping=mapping))
+    if as_part:
+        visitor.change(with_files(study, contents_of(files), mapping))
+        st.switch_page("views/farm.py")
     st.markdown(
         "No files yet? Use the quick start, or fill in the template. "
         "Its first sheet explains every column."
@@ -78,9 +94,11 @@ def quick_start() -> None:
 def wind() -> None:
     st.markdown(
         "Twelve months, several years, a row per year, or an hourly or 10-minute series of power "
-        "or capacity factor. Files from ONS and renewables\\.ninja work as they are."
+        "or capacity factor, in one file or several. Exports from SCADA, grid operators and "
+        "renewables\\.ninja are taken as they are."
     )
-    file = st.file_uploader("Wind data", ["csv", "tsv", "xlsx"])
+    files = st.file_uploader("Wind data", ENDINGS, accept_multiple_files=True)
+    mapping = mapping_form(files, "capacity_factors")
     row = st.container(horizontal=True)
     plant = row.text_input(
         "Plant, if the file has several", study.options.wind_plant or "", width=280
@@ -91,9 +109,9 @@ def wind() -> None:
         placeholder="This farm's",
         width=280,
     )
-    if st.button("Use this wind", type="primary", disabled=file is None) and file:
+    if st.button("Use this wind", type="primary", disabled=not files):
         keyed = with_options(study, {"wind_plant": plant, "wind_rated_mw": rated_mw})
-        loaded = with_table(keyed, "capacity_factors", file.name, file.getvalue())
+        loaded = with_table_files(keyed, "capacity_factors", contents_of(files), mapping)
         visitor.change(with_options(loaded, {"capacity_factor": None}))
         st.switch_page("views/farm.py")
 
@@ -132,10 +150,7 @@ def outages() -> None:
 
 
 def download() -> None:
-    st.markdown(
-        "The study as it stands, with your changes. They last only while this tab is open, "
-        "so keep a copy."
-    )
+    st.markdown("The study as it stands, with your changes.")
     with st.container(horizontal=True):
         widgets.download(
             "Workbook (Excel)", partial(workbook_bytes, study), "study.xlsx", type="primary"

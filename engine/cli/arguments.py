@@ -1,10 +1,14 @@
 """Arguments that several commands share, and what they stand for."""
 
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
 from windrelay.engine.cli.output import note
 from windrelay.engine.errors import StudyError
-from windrelay.engine.formats.reader import SAMPLES, load_study
+from windrelay.engine.files import read_bytes
+from windrelay.engine.formats.mapping import read_mapping
+from windrelay.engine.formats.reader import SAMPLES, load_study, with_table
+from windrelay.engine.formats.sheets import decode
 from windrelay.engine.methods.request import LP_SOLVERS, METHODS, TIME_LIMIT_S, Request
 from windrelay.engine.problem.build import build_problem
 from windrelay.engine.problem.model import Problem
@@ -18,6 +22,14 @@ def add_study(parser: ArgumentParser) -> None:
     parser.add_argument("study", metavar="STUDY", help=f"a path, or one of: {', '.join(SAMPLES)}")
     parser.add_argument(
         "--set", action="append", default=[], metavar="KEY=VALUE", help="override a study key"
+    )
+    parser.add_argument(
+        "--map",
+        action="append",
+        default=[],
+        metavar="THEIRS=OURS",
+        help="name a sheet (Runs=sections) or a heading ('Runs:Span=length_km [m]'); "
+        "or a file of such lines",
     )
     add_json(parser)
 
@@ -43,15 +55,28 @@ def add_method(parser: ArgumentParser) -> None:
     )
 
 
+def mapping_from(args: Namespace) -> dict[str, str]:
+    """Return what the arguments say that unknown sheets and headings are."""
+    lines: list[str] = []
+    for item in args.map:
+        lines += [item] if "=" in item else decode(item, read_bytes(Path(item))).splitlines()
+    return read_mapping(lines)
+
+
 def study_from(args: Namespace) -> Study:
-    """Load the study that the arguments name, and print its warnings."""
+    """Load the study that the arguments name, with any ``--settings``, and print its warnings."""
     overrides = {}
     for item in args.set:
         key, equals, value = item.partition("=")
         if not equals:
             raise StudyError(f"--set {item}: write it as KEY=VALUE, such as cti_s=0.25.")
         overrides[key] = value
-    study = load_study(args.study, overrides)
+    study = load_study(args.study, overrides, mapping=mapping_from(args))
+    if file := getattr(args, "settings", None):
+        both = with_table(study, "settings", file.name, read_bytes(file), mapping_from(args))
+        # An entry of the mapping is idle only if neither the study nor the settings used it.
+        idle = [w for w in both.warnings if w.table == "mapping" and w in study.warnings]
+        study = both.replace(warnings=(*(w for w in both.warnings if w.table != "mapping"), *idle))
     for warning in study.warnings:
         note(f"Warning: {warning}")
     return study

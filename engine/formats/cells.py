@@ -8,6 +8,8 @@ from dataclasses import dataclass
 
 from windrelay.engine.curves import CURVE_CODES
 from windrelay.engine.errors import did_you_mean
+from windrelay.engine.formats.curve_names import curve_named
+from windrelay.engine.formats.units import split_unit
 from windrelay.engine.study.columns import Kind
 from windrelay.engine.study.relay_models import relay_models
 
@@ -26,8 +28,14 @@ EXCEL_DAYS = range(25_569, 73_051)
 """The numbers under which Excel stores the days of 1970 to 2099."""
 _BARE_PERCENT = 2
 """A capacity factor from here up can only be a percentage; just over 1 it is a mistake."""
-_YES = {"yes", "y", "true", "sim", "s", "verdadeiro", "1", "1.0"}
+_YES = {"yes", "y", "true", "sim", "s", "verdadeiro", "1", "1.0", "x", "×", "✓", "✔"}
 _NO = {"no", "n", "false", "nao", "falso", "0", "0.0"}
+_BLANKS = {"", "-", "--", "---", "–", "—", "−", "n/a", "N/A", "n.a.", "N.A."}
+UNSAVED = "#UNSAVED!"
+"""Stands for a formula whose result was never saved."""
+_ERROR_VALUE = re.compile(
+    r"#(N/[AD]|NV|N/A N/A|#+|[A-ZÀ-Ü_/0.]+[!?]|¡[A-Z/0]+!|¿[A-Z]+\?|GETTING_DATA)|Err:\d{3}"
+)
 _MONTH_NAMES = (
     "january february march april may june july august september october november december",
     "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
@@ -73,6 +81,23 @@ def clean(text: str) -> str:
     return " ".join(text.split())
 
 
+def is_blank(cell: Cell) -> bool:
+    """Say whether a cell is empty, or holds only a dash or n/a."""
+    return cell in _BLANKS
+
+
+def is_number(cell: Cell) -> bool:
+    """Say whether a cell holds one number, with or without a unit."""
+    return isinstance(cell, ExactNumber) or bool(
+        re.fullmatch(r"[+\-−]?[\d.,' ]*\d\.?([eE][+-]?\d+)?", split_unit(cell)[0])
+    )
+
+
+def is_error(cell: Cell) -> bool:
+    """Say whether a cell holds one of a spreadsheet's error values, such as #N/A."""
+    return isinstance(cell, str) and _ERROR_VALUE.fullmatch(cell) is not None
+
+
 def fold(text: str) -> str:
     """Reduce a heading or code to lower case without accents, joined by underscores."""
     plain = unicodedata.normalize("NFKD", clean(text)).casefold()
@@ -83,7 +108,7 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """Return the decimal marks that these numeric cells use beyond doubt."""
     marks = set()
     for cell in cells:
-        for token in re.split(r"[\s/:;%]+", cell) if isinstance(cell, str) else ():
+        for token in re.split(r"[\s/:;%]+", split_unit(cell)[0]) if isinstance(cell, str) else ():
             grouped = _GROUPED.fullmatch(token)
             if grouped and grouped["rest"]:
                 marks.add(grouped["rest"][0])
@@ -110,7 +135,7 @@ def read_number(text: str, marks: Collection[str]) -> float:
         text = text.replace(grouped["mark"], "")
     text = text.replace(",", ".")
     if not _PLAIN_NUMBER.fullmatch(text):
-        raise CellError("this is not a number. Write digits only, without a unit.")
+        raise CellError("this is not a number. Write digits, with a known unit or none.")
     return float(text)
 
 
@@ -191,6 +216,18 @@ def _read_code(text: str, codes: Collection[str], what: str) -> str:
     return code
 
 
+def _read_curve(text: str) -> str:
+    return curve_named(text) or _read_code(text, CURVE_CODES, "curve")
+
+
+def _read_curves(text: str) -> tuple[str, ...]:
+    names: list[str] = []
+    for part in re.split(r"[,;]", text):
+        codes = re.sub(r"(?i)\b(ieee|iec|ansi)\s+", r"\1-", part).split()
+        names += [part] if curve_named(part) else codes
+    return tuple(dict.fromkeys(map(_read_curve, names)))
+
+
 def _read_yes_no(text: str) -> bool:
     if fold(text) not in _YES | _NO:
         raise CellError("write yes or no.")
@@ -225,13 +262,10 @@ def read_cell(
         case Kind.YES_NO:
             return _read_yes_no(text)
         case Kind.CURVE:
-            return _read_code(text, CURVE_CODES, "curve")
+            return _read_curve(text)
         case Kind.MODEL:
             return _read_code(text, relay_models(), "relay model")
         case Kind.CURVES:
-            codes = re.split(r"[\s,;]+", re.sub(r"(?i)\bieee\s+", "IEEE-", text))
-            return tuple(
-                dict.fromkeys(_read_code(code, CURVE_CODES, "curve") for code in codes if code)
-            )
+            return _read_curves(text)
         case Kind.MONTH:
             return read_month(text)

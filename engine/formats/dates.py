@@ -7,7 +7,7 @@ import pandas as pd
 
 from windrelay.engine.formats.cells import EXCEL_DAYS, EXCEL_EPOCH, CellError, read_month
 
-_YEAR_LAST = re.compile(r"(\d{1,2})[/.-](\d{1,2})[/.-](\d{4}|\d\d)")
+_YEAR_LAST = re.compile(r"(\d{1,2})[/. -](\d{1,2})[/. -](\d{4}|\d\d)")
 _YEAR_FIRST = re.compile(r"(\d{4})[/.-]?(\d\d?)[/.-]?(\d\d?)")
 _DAY, _MONTH, _YEAR = r"(?P<day>\d\d?)", r"(?P<month>[^\W\d]+)", r"(?P<year>\d{4}|\d\d)"
 _MONTH_NAMED = [
@@ -15,7 +15,17 @@ _MONTH_NAMED = [
     for parts in ((_DAY, _MONTH, _YEAR), (_MONTH, _DAY, _YEAR))
 ]
 _CLOCK = re.compile(
-    r"(?i)(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)?\s*([ap]m)?\s*(?:z|utc|[+-]\d\d:?\d\d)?"
+    r"(?i)(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([ap]m)?"
+    r"\s*(?:z|[a-z]{3,4})?\s*(?:[+-]\d\d?(?::?\d\d)?)?"
+)
+_REWRITES = (
+    (r"\s*\(.*\)$", ""),  # A time zone, as (CET/CEST).
+    (r"^(.*?\d:\d\d\S*(?: [AaPp][Mm])?|\S{8,10})(?: (?:-|–|to|a|até) |–|/(?=\d{4}-))\d.*", r"\1"),
+    (r"( \d\d?:\d\d)-\d\d?:\d\d$", r"\1"),  # This and the last: an interval counts at its start.
+    (r"^(\d{8})[ T:]?(\d\d)(\d\d)(?:\d\d)?Z?$", r"\1 \2:\3"),
+    (r"^((?:19|20)\d{6})(\d\d)$", r"\1 \2:00"),
+    (r" (\d\d?)h(\d\d)$", r" \1:\2"),
+    (r", (\d\d?:)", r" \1"),
 )
 
 
@@ -74,6 +84,14 @@ def _read_clock(text: str) -> dt.timedelta:
 
 def read_times(texts: "pd.Series[str]") -> pd.DatetimeIndex:
     """Read dates with or without a time of day, as the clock showed them. Each day is read once."""
+    sample = texts.iloc[:: max(1, len(texts) // 500)]
+    if sample.str.fullmatch(r"1[0-8]\d{8}(\d{3})?").all():  # Seconds or milliseconds since 1970.
+        if len(odd := texts[~texts.str.fullmatch(r"\d{10}(\d{3})?")]):
+            raise DateError("this is not a time like the others.", odd.iloc[0])
+        return pd.DatetimeIndex(pd.to_datetime(texts.str[:10].astype(int), unit="s"))
+    for pattern, plain in _REWRITES:
+        if sample.str.count(pattern).any() or pattern.endswith(r"\)$"):
+            texts = texts.str.replace(pattern, plain, regex=True)
     clock = r"[ T]+\d\d?:.*"
     day_codes, days = texts.str.replace(clock, "", regex=True).factorize()
     clock_codes, clocks = texts.str.replace(

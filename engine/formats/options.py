@@ -4,30 +4,42 @@ from collections.abc import Collection, Mapping
 
 from windrelay.engine.errors import InputIssue, StudyError, did_you_mean
 from windrelay.engine.formats.cells import Cell, clean, fold
+from windrelay.engine.formats.headings import match
+from windrelay.engine.formats.mapping import HeadingMap
+from windrelay.engine.formats.records import read_records
 from windrelay.engine.formats.sheets import Sheet
-from windrelay.engine.formats.tables import marks_of, read_records, read_row
+from windrelay.engine.formats.tables import marks_of, read_row
+from windrelay.engine.formats.units import Unit, unit_named, unit_of
 from windrelay.engine.study.columns import columns_of
 from windrelay.engine.study.keys import FORMAT, FORMAT_2_DEFAULTS, Options
 from windrelay.engine.study.log import Log
 
-HEADINGS = ("key", "value")
 _WORDS_FOR_DEFAULT = {"t_max_s": "none", "scenario_groups": "all", "fault_impedances_ohm": "all"}
 
 
-def read_options(sheet: Sheet, name: str, groups: Collection[str], log: Log) -> Options:
+def read_options(
+    sheet: Sheet, name: str, groups: Collection[str], mapping: HeadingMap, log: Log
+) -> Options:
     """Read the ``study`` table. ``name`` is used where it gives none."""
     record: dict[str, Cell] = {}
     rows: dict[str, int] = {}
-    for number, cells in read_records("study", sheet, HEADINGS, HEADINGS, log):
-        key = fold(str(cells.get("key", "")))
+    units: dict[str, Unit] = {}
+    for number, cells in read_records("study", sheet, mapping, log).rows:
+        written, stated = str(cells.get("key", "")), str(cells.get("unit", ""))
+        found = match("keys", written)
+        key = found.column if found else fold(written)
+        if found and unit_of(key) and (unit := unit_named(stated) or found.unit):
+            units[key] = unit
+        elif stated and unit_of(key):
+            log.errors.append(InputIssue("this unit is not known.", "study", number, key, stated))
         if key in rows:
             message = f"this key is also in row {rows[key]}. Keep one."
             log.errors.append(InputIssue(message, "study", number, key))
         rows[key] = number
         record[key] = cells.get("value", "")
     _refuse_newer_format(record.get("format", ""))
-    marks = marks_of(Options, [record], sheet)
-    return _apply(Options(name=name[:200] or "study"), record, marks, groups, rows, log)
+    marks = marks_of("keys", [record], sheet)
+    return _apply(Options(name=name[:200] or "study"), record, marks, groups, rows, log, units)
 
 
 def override(
@@ -40,7 +52,7 @@ def override(
     }
     _refuse_newer_format(record.get("format", ""))
     texts: dict[str, Cell] = {key: value for key, value in record.items() if isinstance(value, str)}
-    changed = _apply(options, record, marks_of(Options, [texts], Sheet([])), groups, {}, log)
+    changed = _apply(options, record, marks_of("keys", [texts], Sheet([])), groups, {}, log)
     for key in FORMAT_2_DEFAULTS if changed.format != options.format else ():
         if key not in record and getattr(changed, key) != changed.default_of(key):
             message = (
@@ -58,6 +70,7 @@ def _apply(
     groups: Collection[str],
     rows: Mapping[str, int],
     log: Log,
+    units: Mapping[str, Unit] | None = None,
 ) -> Options:
     keys = columns_of(Options)
     for key, value in record.items():
@@ -69,7 +82,7 @@ def _apply(
         unset = value is None or (fold(str(value)) in ("", word) and str(value) not in groups)
         if unset and key == "name":
             continue
-        read = read_row(Options, {} if unset else {key: value}, marks, groups)
+        read = read_row(Options, {} if unset else {key: value}, marks, groups, units)
         if isinstance(read, dict):
             log.errors.append(InputIssue(read[key], "study", rows.get(key), key, str(value)))
         else:

@@ -1,28 +1,31 @@
 """Load a study from its files, and change its options or one of its tables."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from importlib.resources import files
-from pathlib import Path, PurePosixPath
-from typing import Any
+from pathlib import Path
 
 from windrelay.engine.errors import InputIssue, StudyError, did_you_mean
 from windrelay.engine.files import read_bytes
-from windrelay.engine.formats.archives import unpack
+from windrelay.engine.formats.assembly import assemble
+from windrelay.engine.formats.assignment import assign, pages_for
 from windrelay.engine.formats.cells import fold
-from windrelay.engine.formats.options import HEADINGS, override, read_options
-from windrelay.engine.formats.pandapower_json import read_pandapower
-from windrelay.engine.formats.sheets import Sheet, decode, sharing_marks, split_csv
-from windrelay.engine.formats.tables import read_table
-from windrelay.engine.formats.wind_tables import read_wind
-from windrelay.engine.formats.workbooks import read_workbook
-from windrelay.engine.study import limits
+from windrelay.engine.formats.mapping import HeadingMap
+from windrelay.engine.formats.options import override
+from windrelay.engine.formats.settings import JSON_SUFFIXES, sheet_of_json
+from windrelay.engine.formats.sheets import Page, Sheet, decode
+from windrelay.engine.formats.sources import (
+    TABLE_SUFFIXES,
+    Folder,
+    open_sources,
+    page_of,
+    stem_of,
+)
 from windrelay.engine.study.checks import checked
-from windrelay.engine.study.columns import columns_of
 from windrelay.engine.study.keys import FORMAT_2_DEFAULTS
 from windrelay.engine.study.log import Log
 from windrelay.engine.study.model import Study
-from windrelay.engine.study.plausibility import check_units, is_unit_warning
-from windrelay.engine.study.schema import TABLE_NAMES, TABLES
+from windrelay.engine.study.plausibility import check_units
+from windrelay.engine.study.schema import TABLE_NAMES
 
 SAMPLE_TITLES = {
     "aracati-full": "as a plant would study it, with every protection rule",
@@ -30,28 +33,32 @@ SAMPLE_TITLES = {
     "aracati-thesis": "the thesis's own data, to check its results",
 }
 SAMPLES = tuple(SAMPLE_TITLES)
-TEXT_SUFFIXES = (".csv", ".tsv")
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
-HELP_SHEET = "help"
-Source = Sheet | bytes
-"""A table as cells, or as the bytes of a CSV file."""
 
 
-def load_study(source: str | Path, options: Mapping[str, object] | None = None) -> Study:
+def load_study(
+    source: str | Path,
+    options: Mapping[str, object] | None = None,
+    *,
+    mapping: Mapping[str, str] | None = None,
+) -> Study:
     """Read and check a study.
 
     ``source`` is a folder of CSV files, a zip of one, a workbook, a pandapower JSON file, or the
     name of a sample. ``options`` overrides keys of the ``study`` table, as text or as values.
-    Raises ``StudyError`` with every issue found.
+    ``mapping`` says what unknown sheets and headings are: ``{"Runs": "sections", "Runs:Span":
+    "length_km [m]"}``. Raises ``StudyError`` with every issue found.
     """
     path = _locate(source)
-    return read_files(files_at(path), path.resolve().name if path.is_dir() else path.stem, options)
+    name = path.resolve().name if path.is_dir() else path.stem
+    return read_files(files_at(path), name, options, mapping)
 
 
 def with_options(study: Study, options: Mapping[str, object]) -> Study:
     """Return the study with some keys changed, checked again. Raises ``StudyError``."""
     log = Log(warnings=list(study.warnings))
-    return checked(study.replace(options=override(study.options, options, study.groups, log)), log)
+    changed = study.replace(options=override(study.options, options, study.groups, log))
+    check_units(changed, log, ["study"])
+    return checked(changed, log)
 
 
 def with_format_2(study: Study) -> Study:
@@ -68,26 +75,63 @@ def with_locks(study: Study, names: Collection[str]) -> Study:
     return with_sources(study.replace(relays=relays), {})
 
 
-def with_table(study: Study, table: str, file: str, data: bytes) -> Study:
-    """Return the study with one table read from a CSV file or a workbook, whatever its name."""
-    source: Source = data
-    if file.lower().endswith(WORKBOOK_SUFFIXES):
-        sheets = read_workbook(file, data, lambda title: True)
-        source = next(
-            (s for title, s in sheets.items() if fold(title) == table), next(iter(sheets.values()))
-        )
-    changed = with_sources(study, {table: source})
-    if not getattr(changed, table):
+def with_table(
+    study: Study, table: str, file: str, data: bytes, mapping: Mapping[str, str] | None = None
+) -> Study:
+    """Return the study with one table read from a CSV file or a workbook, whatever its name.
+
+    Settings may also come from the JSON that ``solve`` prints, or from a saved decision.
+    """
+    is_json = file.lower().endswith(JSON_SUFFIXES) or data.lstrip(b"\xef\xbb\xbf \r\n")[:1] == b"{"
+    if table == "settings" and is_json:
+        changed = with_sources(study, {table: sheet_of_json(file, decode(file, data))})
+        return _with_rows(changed, table, file)
+    named = file if file.lower().endswith((*TABLE_SUFFIXES, ".zip")) else f"{file}.csv"
+    return with_table_files(study, table, {named: data}, mapping)
+
+
+def with_table_files(
+    study: Study,
+    table: str,
+    contents: Mapping[str, bytes],
+    mapping: Mapping[str, str] | None = None,
+) -> Study:
+    """Return the study with one table read from files. Only the wind may come in several."""
+    log, chosen = _log_without(study, [table]), HeadingMap(mapping)
+    pages = pages_for(table, open_sources(contents), chosen, log)
+    if len(pages) > 1 and table != "capacity_factors":
+        raise StudyError(f"Give one file of {table}.")
+    return _with_rows(assemble(study, {table: pages}, {}, chosen, log), table, pages[0].file)
+
+
+def _with_rows(study: Study, table: str, file: str) -> Study:
+    if not getattr(study, table):
         raise StudyError([InputIssue(f"it has no rows of {table}.", file)])
-    return changed
+    return study
 
 
-def with_sources(study: Study, sources: Mapping[str, Source]) -> Study:
-    """Return the study with some tables read afresh, checked again. Raises ``StudyError``."""
-    # A warning names either its table or the file that the table came from.
-    kept = [w for w in study.warnings if fold(PurePosixPath(w.table or "").stem) not in sources]
-    log = Log(warnings=kept)
-    return _read(study, sources, {}, log, {})
+def with_sources(study: Study, sources: Mapping[str, Sheet | bytes]) -> Study:
+    """Return the study with tables read afresh from cells or CSV. Raises ``StudyError``."""
+    pages = {table: [page_of(table, source)] for table, source in sources.items()}
+    return assemble(study, pages, {}, HeadingMap(), _log_without(study, sources))
+
+
+def with_files(
+    study: Study, contents: Mapping[str, bytes], mapping: Mapping[str, str] | None = None
+) -> Study:
+    """Return the study with the tables that some files fill, in place of its own."""
+    log, chosen = Log(), HeadingMap(mapping)
+    found = assign(open_sources(contents), chosen, log)
+    pages = {table: own for table, own in found.tables.items() if not found.lacks(table)}
+    _refuse_if_none(pages, log)
+    log.warnings[:0] = _log_without(study, pages).warnings
+    return assemble(study, pages, {}, chosen, log)
+
+
+def _log_without(study: Study, tables: Collection[str]) -> Log:
+    """Keep the warnings about other tables. Each names its table, or that table's file."""
+    stale = {*tables, "mapping"}
+    return Log(warnings=[w for w in study.warnings if fold(stem_of(w.table or "")) not in stale])
 
 
 def _locate(source: str | Path) -> Path:
@@ -110,126 +154,39 @@ def sample_path(name: str) -> Path:
     return Path(str(files("windrelay.data") / name))
 
 
-def files_at(path: Path) -> dict[str, bytes]:
+def files_at(path: Path) -> Mapping[str, bytes]:
     """Return the content of a study's files by name."""
-    if not path.is_dir():
-        return {path.name: read_bytes(path)}
-    try:
-        found = sorted(
-            p for p in path.iterdir() if p.suffix.lower() in TEXT_SUFFIXES and p.is_file()
-        )
-    except OSError as error:
-        raise StudyError(f"Cannot read {path}: {error.strerror}.") from None
-    return {
-        file.name: read_bytes(file) if fold(file.stem) in TABLE_NAMES else b"" for file in found
-    }
+    return Folder(path) if path.is_dir() else {path.name: read_bytes(path)}
 
 
 def read_files(
-    contents: Mapping[str, bytes], name: str, options: Mapping[str, object] | None = None
+    contents: Mapping[str, bytes],
+    name: str,
+    options: Mapping[str, object] | None = None,
+    mapping: Mapping[str, str] | None = None,
 ) -> Study:
     """Read and check a study from the content of its files, by file name."""
-    if sum(map(len, contents.values())) > limits.UNPACKED_BYTES:
-        raise StudyError(f"The files come to more than {limits.UNPACKED_BYTES:,} bytes, the limit.")
-    log, sources, csv_names = Log(), dict[str, Source](), dict[str, str]()
+    log, chosen, sources = Log(), HeadingMap(mapping), open_sources(contents)
     study = Study().replace(
         options=Study().options.model_copy(update={"name": name[:200] or "study"})
     )
-    for file, data in _unzipped(contents).items():
-        path = PurePosixPath(file.replace("\\", "/"))
-        suffix = path.suffix.lower()
-        if path.name.startswith((".", "~")):
-            continue
-        if suffix == ".json":
+    found = assign(sources, chosen, log)
+    for file, data in sources.networks.items():
+        if study.relays or (found.is_whole and b"pandapower" not in data[:2000]):
+            log.ignore(InputIssue("this file is ignored: others give the network.", file))
+        else:
+            from windrelay.engine.formats.pandapower_json import read_pandapower
+
             study = read_pandapower(file, decode(file, data), study.options.name, log)
-            continue
-        found: Mapping[str, Source] = {path.stem: data}
-        if suffix in WORKBOOK_SUFFIXES:
-            found = read_workbook(file, data, lambda title: fold(title) in TABLE_NAMES)
-        elif suffix not in TEXT_SUFFIXES:
-            message = "this kind of file is not read. Give .csv, .xlsx, .zip or pandapower's .json."
-            (log.warnings if len(contents) > 1 or file not in contents else log.errors).append(
-                InputIssue(message, file)
-            )
-            continue
-        for title, source in found.items():
-            if (table := fold(title)) in sources:
-                log.errors.append(InputIssue(f"{file} gives this table again. Keep one.", table))
-            elif table in TABLE_NAMES:
-                sources[table] = source
-                if isinstance(source, bytes):
-                    csv_names[table] = path.name
-            elif table != HELP_SHEET:
-                hint = did_you_mean(table, TABLE_NAMES)
-                log.warnings.append(
-                    InputIssue(f"no table has this name, so it is ignored.{hint}", title)
-                )
-    if not sources and not study.relays:
+    if not sources.networks:
+        _refuse_if_none(found.tables, log)
+    for table, (page, *_) in found.tables.items():
+        if page.text and found.lacks(table):
+            log.warnings.append(InputIssue("this file has no rows.", page.file))
+    return assemble(study, found.tables, options or {}, chosen, log)
+
+
+def _refuse_if_none(pages: Mapping[str, Sequence[Page]], log: Log) -> None:
+    if not pages:
         listed = InputIssue(f"No table was found. Name files or sheets: {', '.join(TABLE_NAMES)}.")
-        raise StudyError([*log.errors, *log.warnings, listed])
-    return _read(study, sources, options or {}, log, csv_names)
-
-
-def _unzipped(contents: Mapping[str, bytes]) -> dict[str, bytes]:
-    zips = [file for file in contents if file.lower().endswith(".zip")]
-    if len(zips) > 1:
-        raise StudyError("Give one zip at a time.")
-    loose = {file: data for file, data in contents.items() if file not in zips}
-    return loose | (unpack(zips[0], contents[zips[0]], "a zip") if zips else {})
-
-
-def _headings(table: str) -> Collection[str]:
-    return HEADINGS if table == "study" else columns_of(TABLES[table])
-
-
-def _read(
-    study: Study,
-    sources: Mapping[str, Source],
-    options: Mapping[str, object],
-    log: Log,
-    csv_names: Mapping[str, str],
-) -> Study:
-    """Lay tables and overrides over a study, and warn of any named CSV file without rows."""
-    sheets: dict[str, Sheet] = {}
-    for table, source in sources.items():
-        if table != "capacity_factors":
-            with log.catching(table):
-                sheets[table] = (
-                    source
-                    if isinstance(source, Sheet)
-                    else split_csv(table, decode(table, source), _headings(table))
-                )
-    sheets = sharing_marks(sheets)
-    tables: dict[str, Any] = {}
-    switches: set[str] = set()
-    for table, model in TABLES.items():
-        tables[table] = getattr(study, table)
-        if table in sheets:
-            tables[table] = read_table(table, model, sheets[table], log, switches)
-        if table in ("relays", "transformers", "sections"):
-            switches |= {getattr(row, table.removesuffix("s")) for row in tables[table]}
-    study = study.replace(**tables)
-    keys = study.options
-    if "study" in sheets:
-        keys = read_options(sheets["study"], keys.name, study.groups, log)
-    study = study.replace(options=override(keys, options, study.groups, log))
-    if "capacity_factors" in sources:
-        rated_mw = study.options.wind_rated_mw or sum(
-            turbine.rated_mw for turbine in study.turbines
-        )
-        with log.catching("capacity_factors"):
-            wind = read_wind(sources["capacity_factors"], study.options.wind_plant, rated_mw, log)
-            study = study.replace(capacity_factors=wind)
-        if "capacity_factor" in study.options.assumed and study.capacity_factors:
-            real = tuple(key for key in study.options.assumed if key != "capacity_factor")
-            study = study.replace(
-                options=study.options.model_copy(update={"capacity_factor": None, "assumed": real})
-            )
-    filled = {table: sum(map(any, sheet.rows)) > 1 for table, sheet in sheets.items()}
-    filled["capacity_factors"] = bool(study.capacity_factors)
-    for table, file in csv_names.items():
-        if not filled.get(table):
-            log.warnings.append(InputIssue("this file has no rows.", file))
-    log.warnings = [issue for issue in log.warnings if not is_unit_warning(issue)]
-    check_units(study, log)
-    return checked(study, log)
+        raise StudyError([*log.warnings, *(log.errors or [listed])])

@@ -1,19 +1,22 @@
-"""Turn the bytes of a CSV file into a grid of cells, and find the table in a grid."""
+"""Turn the bytes of a CSV file into a grid of cells."""
 
 import codecs
 import csv
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
 from windrelay.engine.errors import InputIssue, StudyError
 from windrelay.engine.files import FORMULA_START
-from windrelay.engine.formats.cells import Cell, clean, decimal_marks, fold
+from windrelay.engine.formats.cells import Cell, clean, decimal_marks
+from windrelay.engine.formats.code_pages import WESTERN, foreign_words, is_western
+from windrelay.engine.formats.headings import is_heading
 from windrelay.engine.study import limits
 
-HEADER_SEARCH_ROWS = 30
+HEADER_SEARCH_ROWS = 50
+TOP_ROWS = HEADER_SEARCH_ROWS + 10
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _LONGEST_LINE = 200_000
 _UTF8_ACCENT = re.compile(rb"\xc3[\xa1-\xaa\xac-\xb9]")
@@ -41,6 +44,34 @@ class Sheet:
     """The CSV file's delimiter, or "workbook"."""
     marks_nearby: frozenset[str] = frozenset()
     """The decimal marks in the study's other tables of the same style."""
+    title: str = ""
+    """The name of its sheet or file."""
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    """A CSV file, or a sheet of a workbook. It is read in full only if it is needed."""
+
+    title: str
+    file: str
+    top: Sheet
+    """Its first rows; none if it cannot be read."""
+    read: Callable[[], Sheet]
+    text: Callable[[], str] | None = None
+    """A CSV file's text."""
+    hidden: bool = False
+    remark: str = ""
+    """What to warn of, if it is used."""
+
+    @property
+    def label(self) -> str:
+        """What the user calls it."""
+        return self.title if self.text is None else self.file
+
+    @property
+    def filled_rows(self) -> int:
+        """How many of its first rows hold anything."""
+        return sum(any(cell != "" for cell in row) for row in self.top.rows)
 
 
 def sharing_marks(sheets: Mapping[str, Sheet]) -> dict[str, Sheet]:
@@ -52,47 +83,73 @@ def sharing_marks(sheets: Mapping[str, Sheet]) -> dict[str, Sheet]:
     return {name: replace(s, marks_nearby=frozenset(marks[s.style])) for name, s in sheets.items()}
 
 
-def decode(table: str, data: bytes) -> str:
-    """Decode text saved as UTF-8, UTF-16 or Windows-1252."""
+def words_in_doubt(data: bytes) -> list[bytes]:
+    """Return a file's accented words, if it is neither Unicode nor plainly Windows-1252."""
+    marks = (*(mark for mark, _ in _MARKED_ENCODINGS), *_OTHER_FORMATS)
+    if data.isascii() or data.startswith(marks) or b"\0" in data:
+        return []
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        words = foreign_words(data)
+        return [] if is_western(words) else words
+    return []
+
+
+def _mixes_utf8(data: bytes) -> bool:
+    """Say whether some word is accented UTF-8, in a file that as a whole is not."""
+    accented = (word for word in foreign_words(data) if _UTF8_ACCENT.search(word))
+    return any(word == word.decode(errors="ignore").encode() for word in accented)
+
+
+def decode(table: str, data: bytes, code_page: str = WESTERN) -> str:
+    """Decode text saved as Unicode, else in a code page."""
     for signature, what in _OTHER_FORMATS.items():
         if data.startswith(signature):
             raise StudyError([InputIssue(f"this file is {what}, not CSV. Save it as CSV.", table)])
     encodings = [name for mark, name in _MARKED_ENCODINGS if data.startswith(mark)][:1]
     if not encodings and b"\0" in data[:2]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
+    for encoding in encodings or ["utf-8", code_page]:
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError as error:
-            if encoding == "utf-8" and _UTF8_ACCENT.search(data):
+            if encoding == "utf-8" and _mixes_utf8(data):
                 message = "this file mixes UTF-8 with another encoding. Save it again in UTF-8."
                 row = data.count(b"\n", 0, error.start) + 1
                 raise StudyError([InputIssue(message, table, row)]) from None
             continue
         if "\0" not in text:
             return text.rstrip("\x1a")
-    message = "this file is not text in UTF-8, UTF-16 or Windows-1252. Save it as CSV in UTF-8."
+    message = "this file is not text in any known encoding. Save it as CSV in UTF-8."
     raise StudyError([InputIssue(message, table)])
 
 
-def find_delimiter(text: str, headings: Collection[str]) -> str:
-    """Return the delimiter under which some early line shows the most of these headings."""
-    lines = text[:100_000].splitlines()[:HEADER_SEARCH_ROWS]
+def find_delimiter(text: str) -> str:
+    """Return the delimiter under which an early line shows the most headings, else most cells."""
+    lines = [line[:20_000] for line in text[:200_000].splitlines()[:HEADER_SEARCH_ROWS]]
+    unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines if not line.startswith("#")]
 
-    def score(delimiter: str) -> tuple[int, int]:
-        rows = [[fold(cell.strip('" ')) for cell in line.split(delimiter)] for line in lines]
-        return max(((len(set(row) & set(headings)), len(row)) for row in rows), default=(0, 0))
+    def score(delimiter: str) -> tuple[int, int, int]:
+        rows = [line.split(delimiter)[:200] for line in lines if delimiter in line]
+        known = max((sum(is_heading(c.strip('" ')) for c in row) for row in rows), default=0)
+        counts = [line.count(delimiter) for line in unquoted if delimiter in line]
+        return known if known > 1 else 0, len(counts), max(counts, default=0)
 
-    return max(",;\t|", key=score)
+    present = [delimiter for delimiter in ",;\t|" if any(delimiter in line for line in lines)]
+    return max(present, key=score) if len(present) > 1 else "".join(present) or ","
 
 
-def split_csv(table: str, text: str, headings: Collection[str], first: int | None = None) -> Sheet:
-    """Split CSV text into cells; with ``first``, only so many rows."""
-    delimiter = find_delimiter(text, headings)
+def split_csv(table: str, text: str, first: int | None = None) -> Sheet:
+    """Split CSV text into cells; with ``first``, only so many rows, however wide."""
+    delimiter = find_delimiter(text)
     lines = (line[0] for line in _LINE.finditer(text))
     strict = first is None and text.count('"') % 2 == 1
     reader = csv.reader(
-        _not_too_wide(lines, delimiter), delimiter=delimiter, skipinitialspace=True, strict=strict
+        _not_too_wide(lines, delimiter, first is None),
+        delimiter=delimiter,
+        skipinitialspace=True,
+        strict=strict,
     )
     rows: list[list[Cell]] = []
     try:
@@ -109,11 +166,10 @@ def split_csv(table: str, text: str, headings: Collection[str], first: int | Non
     return Sheet(rows, delimiter)
 
 
-def _not_too_wide(lines: Iterator[str], delimiter: str) -> Iterator[str]:
+def _not_too_wide(lines: Iterator[str], delimiter: str, counted: bool) -> Iterator[str]:
     for line in lines:
-        if (line.count(delimiter) > limits.TABLE_COLUMNS and '"' not in line[:1000]) or len(
-            line
-        ) > _LONGEST_LINE:
+        many = counted and line.count(delimiter) > limits.TABLE_COLUMNS and '"' not in line[:1000]
+        if many or len(line) > _LONGEST_LINE:
             raise OverflowError(
                 f"{limits.TABLE_COLUMNS} columns or {_LONGEST_LINE:,} characters in a row"
             )
@@ -126,10 +182,7 @@ def _unguard(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and FORMULA_START.match(cell) else cell
 
 
-def find_header(sheet: Sheet, headings: Collection[str]) -> int | None:
-    """Return the index of the early row that shows the most of these headings, if any does."""
-    scores = [
-        len({fold(str(cell)) for cell in row} & set(headings))
-        for row in sheet.rows[:HEADER_SEARCH_ROWS]
-    ]
-    return scores.index(max(scores)) if any(scores) else None
+def column_letter(position: int) -> str:
+    """Return a spreadsheet's letters for a column, counted from 0."""
+    before, last = divmod(position, 26)
+    return (column_letter(before - 1) if before else "") + chr(ord("A") + last)

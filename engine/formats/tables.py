@@ -1,77 +1,38 @@
-"""Turn a sheet of cells into typed rows, gathering every issue on the way."""
+"""Turn a table's cells into typed rows, gathering every issue on the way."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from typing import TypeVar
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from windrelay.engine.errors import InputIssue, did_you_mean
+from windrelay.engine.errors import InputIssue
 from windrelay.engine.formats.cells import (
     NUMERIC_KINDS,
     Cell,
     CellError,
+    ExactNumber,
     decimal_marks,
     fold,
     read_cell,
     read_ct_ratio,
     read_name,
 )
-from windrelay.engine.formats.sheets import Sheet, find_header
-from windrelay.engine.study.columns import Kind, Row, columns_of
+from windrelay.engine.formats.headings import fields_of
+from windrelay.engine.formats.mapping import HeadingMap
+from windrelay.engine.formats.records import Record, Records, read_records, refuse
+from windrelay.engine.formats.sheets import Sheet
+from windrelay.engine.formats.units import Unit, converted, split_unit, suits, units_for
+from windrelay.engine.formats.vocabulary import SWITCH_STATES
+from windrelay.engine.study.columns import Column, Kind, Row, columns_of
 from windrelay.engine.study.log import Log
 
 RowT = TypeVar("RowT", bound=Row)
-Record = dict[str, Cell]
 
 
-def read_records(
-    table: str, sheet: Sheet, headings: Collection[str], required: Collection[str], log: Log
-) -> Iterator[tuple[int, Record]]:
-    """Yield each row's number and its non-empty cells by column name."""
-    if not any(cell != "" for row in sheet.rows for cell in row):
-        return
-    start = find_header(sheet, headings)
-    header = [] if start is None else [fold(str(cell)) for cell in sheet.rows[start]]
-    extra = [name for name in header if name and name not in headings]
-    faults = [
-        f"the column {name!r} is missing. Add it to the header row."
-        + did_you_mean(name, extra).replace("Did you mean", "Is it the column")
-        for name in required
-        if name not in header
-    ] + [
-        f"the column {name!r} appears twice. Keep one."
-        for name in headings
-        if header.count(name) > 1
-    ]
-    if start is None or faults:
-        log.errors += [InputIssue(fault, table, (start or 0) + 1) for fault in faults]
-        log.refused[table] = []
-        return
-    for name in extra:
-        if hint := did_you_mean(name, set(headings) - set(header)):
-            log.warnings.append(
-                InputIssue(f"this column is ignored.{hint}", table, start + 1, name)
-            )
-    for number, row in enumerate(sheet.rows[start + 1 :], start + 2):
-        record = {n: c for n, c in zip(header, row, strict=False) if n in headings and c != ""}
-        if sheet.style == "," and any(cell != "" for cell in row[len(header) :]):
-            message = "it has more cells than the header. Put quotes around values with commas."
-            log.errors.append(InputIssue(message, table, number))
-            _refuse(table, record, log)
-        elif record and any(fold(str(cell)) != name for name, cell in record.items()):
-            yield number, record
-
-
-def _refuse(table: str, record: Record, log: Log) -> None:
-    log.refused.setdefault(table, []).append(
-        {n: read_name(str(cell)) for n, cell in record.items()}
-    )
-
-
-def marks_of(model: type[Row], records: Collection[Record], sheet: Sheet) -> set[str]:
+def marks_of(table: str, records: Collection[Record], sheet: Sheet) -> set[str]:
     """Return the decimal marks that a table's numbers show, else those that its file suggests."""
-    numeric = {name for name, column in columns_of(model).items() if column.kind in NUMERIC_KINDS}
+    numeric = {name for name, column in fields_of(table).items() if column.kind in NUMERIC_KINDS}
     cells = [cell for record in records for name, cell in record.items() if name in numeric]
     if shown := decimal_marks(cells):
         return shown
@@ -80,21 +41,51 @@ def marks_of(model: type[Row], records: Collection[Record], sheet: Sheet) -> set
     return set(sheet.marks_nearby)
 
 
+def read_measure(
+    cell: Cell, column: Column, unit: Unit | None, marks: Collection[str], kv: float = 0.0
+) -> object:
+    """Read a numeric cell in its column's unit. The cell's own unit goes before its heading's."""
+    if isinstance(cell, ExactNumber):
+        unit = None if cell.in_percent else unit
+    elif (split := split_unit(cell))[1]:
+        if column.kind in (Kind.FRACTION, Kind.WIND) and cell.endswith("%"):
+            return read_cell(cell, column.kind, marks)
+        cell, unit = split
+    if unit is None:
+        return read_cell(cell, column.kind, marks)
+    if not suits(unit, column.name):
+        known = " or ".join(other.symbol for other in units_for(column.name)[:3])
+        remedy = f"Give it in {known}." if known else "Give it without a unit."
+        raise CellError(f"it cannot be in {unit.symbol}. {remedy}")
+    value = read_cell(cell, Kind.NUMBER if column.kind is Kind.WIND else column.kind, marks)
+    if isinstance(value, tuple):
+        return tuple(converted(item, unit, column.name) for item in value)
+    assert isinstance(value, float)
+    return converted(value, unit, column.name, kv)
+
+
 def read_row(
     model: type[RowT],
     record: Mapping[str, object],
     marks: Collection[str],
     known: Collection[str] = (),
+    units: Mapping[str, Unit] | None = None,
 ) -> RowT | dict[str, str]:
     """Return the row, or what is wrong with it by column. Cells are read; other values kept."""
     values, faults = dict(record), {}
     for name, column in columns_of(model).items():
         cell = record.get(name)
+        if not isinstance(cell, Cell):
+            continue
         try:
-            if isinstance(cell, Cell):
+            if column.kind in NUMERIC_KINDS:
+                kv = kv if isinstance(kv := values.get("kv"), float) else 1.0
+                values[name] = read_measure(cell, column, (units or {}).get(name), marks, kv)
+            else:
                 values[name] = read_cell(cell, column.kind, marks, known)
-                if name == "ct_ratio" and isinstance(cell, str):
-                    values.setdefault("ct_secondary_a", read_ct_ratio(cell, marks)[1])
+            secondary = name.removesuffix("ratio") + "secondary_a"
+            if column.kind is Kind.CT_RATIO and secondary in model.model_fields:
+                values.setdefault(secondary, secondary_of(cell, marks))
         except CellError as error:
             faults[name] = str(error)
     try:
@@ -105,6 +96,11 @@ def read_row(
             faults.setdefault(name, _explain(detail, columns_of(model)[name].kind))
         return faults
     return faults or row
+
+
+def secondary_of(ct_ratio: Cell, marks: Collection[str]) -> float | None:
+    """Return the secondary amperes that a CT's ratio states."""
+    return read_ct_ratio(split_unit(ct_ratio)[0], marks)[1] if isinstance(ct_ratio, str) else None
 
 
 def _explain(detail: ErrorDetails, kind: Kind) -> str:
@@ -130,35 +126,62 @@ def _explain(detail: ErrorDetails, kind: Kind) -> str:
 
 
 def read_table(
-    table: str, model: type[RowT], sheet: Sheet, log: Log, known: Collection[str] = ()
+    table: str,
+    model: type[RowT],
+    sheet: Sheet,
+    mapping: HeadingMap,
+    log: Log,
+    known: Collection[str] = (),
 ) -> tuple[RowT, ...]:
     """Read the rows of one table that can be read, and log the others."""
-    columns = columns_of(model)
-    required = [name for name, column in columns.items() if column.required]
-    records = list(read_records(table, sheet, columns, required, log))
+    records = read_records(table, sheet, mapping, log)
+    if table == "sections":
+        _complete_sections([record for _, record in records.rows])
     return rows_of(table, model, sheet, records, log, known)
+
+
+def _complete_sections(records: Collection[Record]) -> None:
+    """Name sections after their ends if none has a name, and read the states of switches."""
+    unnamed = not any("section" in record for record in records)
+    states = {fold(str(record.get("normally_open", ""))) for record in records}
+    words = dict(SWITCH_STATES)
+    for opened, closed in (("no", "nc"), ("na", "nf")):  # NO is normally open only beside NC.
+        words |= {opened: "yes", closed: "no"} if closed in states else {}
+    for record in records:
+        if unnamed:
+            ends = (read_name(str(record.get(end, ""))) for end in ("from_bus", "to_bus"))
+            record["section"] = "-".join(ends)
+        if (state := fold(str(record.get("normally_open", "")))) in words:
+            record["normally_open"] = words[state]
 
 
 def rows_of(
     table: str,
     model: type[RowT],
     sheet: Sheet,
-    records: Sequence[tuple[int, Record]],
+    records: Records,
     log: Log,
     known: Collection[str] = (),
 ) -> tuple[RowT, ...]:
-    """Read numbered records as rows, and log those that cannot be read."""
-    marks = marks_of(model, [record for _, record in records], sheet)
+    """Read records as rows, and log those that cannot be read."""
+    marks = marks_of(table, [record for _, record in records.rows], sheet)
     rows, log.row_numbers[table] = [], []
-    for number, record in records:
-        row = read_row(model, record, marks, known)
+    for number, record in records.rows:
+        row = read_row(model, record, marks, known, records.units)
         if isinstance(row, dict):
-            _refuse(table, record, log)
-            log.errors += [
-                InputIssue(fault, table, number, name, str(record.get(name, "")) or None)
-                for name, fault in row.items()
-            ]
+            refuse_cells(table, number, record, row, log)
         else:
             rows.append(row)
             log.row_numbers[table].append(number)
     return tuple(rows)
+
+
+def refuse_cells(
+    table: str, number: int, record: Record, faults: Mapping[str, str], log: Log
+) -> None:
+    """Log what is wrong with a row, by column."""
+    refuse(table, record, log)
+    log.errors += [
+        InputIssue(fault, table, number, name, str(record.get(name, "")) or None)
+        for name, fault in faults.items()
+    ]

@@ -1,84 +1,88 @@
-"""Read the sheets of an Excel workbook as grids of cells."""
+"""Read the sheets of a workbook, in any of the usual formats, as grids of cells."""
 
-import datetime as dt
-import io
-import re
+import codecs
 import warnings
-from collections.abc import Callable, Iterator
-from itertools import repeat
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from itertools import takewhile
 
 from windrelay.engine.errors import InputIssue, StudyError
 from windrelay.engine.formats.archives import unpack
-from windrelay.engine.formats.cells import Cell, ExactNumber, clean
-from windrelay.engine.formats.sheets import Sheet
+from windrelay.engine.formats.cells import Cell
+from windrelay.engine.formats.sheets import TOP_ROWS, Page, Sheet
+from windrelay.engine.formats.spreadsheets import ods, xls, xlsb, xlsx
+from windrelay.engine.formats.spreadsheets.stored import StoredSheet
 from windrelay.engine.study import limits
 
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
-def read_workbook(file: str, data: bytes, wanted: Callable[[str], bool]) -> dict[str, Sheet]:
-    """Return every sheet by its title; one that is not wanted is left unread, and empty."""
-    from openpyxl import load_workbook
 
+def read_workbook(file: str, data: bytes) -> list[Page]:
+    """Return every sheet. The format is told from the content, whatever the name says."""
+    with _refusing(file):
+        return [
+            Page(
+                sheet.title,
+                file,
+                _grid(sheet, TOP_ROWS),
+                partial(_whole, file, sheet),
+                hidden=sheet.hidden,
+            )
+            for sheet in _sheets(file, data)
+        ]
+
+
+def _sheets(file: str, data: bytes) -> list[StoredSheet]:
+    if data.startswith(_OLD_EXCEL):
+        if codecs.encode("EncryptedPackage", "utf-16-le") in data:
+            raise StudyError([InputIssue("it has a password. Save it without one.", file)])
+        return xls.sheets(data)
     parts = unpack(file, data, "an Excel workbook")
-    has_formulas = any(
-        re.search(rb"<(\w+:)?f[ >]", xml) for n, xml in parts.items() if "worksheets/" in n
-    )
-    del parts
+    if "content.xml" in parts:
+        return ods.sheets(parts["content.xml"])
+    return xlsb.sheets(data, parts) if "xl/workbook.bin" in parts else xlsx.sheets(data, parts)
+
+
+@contextmanager
+def _refusing(file: str) -> Iterator[None]:
     try:
-        with warnings.catch_warnings(action="ignore"):  # About styles and extensions that it skips.
-            values = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            formulas = load_workbook(io.BytesIO(data), read_only=True) if has_formulas else None
-            return {
-                sheet.title: _read(sheet, formulas and formulas[sheet.title])
-                if wanted(sheet.title)
-                else Sheet([])
-                for sheet in values.worksheets
-            }
-    except StudyError:
+        with warnings.catch_warnings(action="ignore"):  # About styles and extensions not read.
+            yield
+    except (StudyError, MemoryError):
         raise
-    except Exception as error:  # openpyxl lets through whatever its parsers raise.
+    except Exception as error:  # The libraries let through whatever their parsers raise.
         message = (
             f"this is not an Excel workbook, or it is damaged ({error}). Save it again as .xlsx."
         )
         raise StudyError([InputIssue(message, file)]) from None
 
 
-def _rows(sheet: Any) -> Iterator[Any]:
-    sheet.reset_dimensions()
-    yield from sheet.iter_rows()
+def _whole(file: str, sheet: StoredSheet) -> Sheet:
+    with _refusing(file):
+        return _grid(sheet, None)
 
 
-def _read(values: Any, formulas: Any) -> Sheet:
+def _grid(sheet: StoredSheet, first: int | None) -> Sheet:
+    """Lay out a sheet's cells, or its first rows, with each merged value in all of its cells."""
     rows: list[list[Cell]] = []
-    sources = _rows(formulas) if formulas else repeat(())
-    for number, (row, source) in enumerate(zip(_rows(values), sources, strict=False), 1):
-        for cell, written in zip(row, source, strict=False):
-            if written.data_type == "f" and cell.value is None and cell.data_type == "n":
-                message = (
-                    f"the formula in {written.coordinate} has no saved result. Save it in Excel."
-                )
-                raise StudyError([InputIssue(message, values.title, number)])
-        cells = [_cell(cell) for cell in row[: limits.TABLE_COLUMNS]]
-        filled = any(cell != "" for cell in cells)
-        if number > (limits.TABLE_ROWS if filled else 2**20):
-            message = f"it has more than {limits.TABLE_ROWS:,} rows, the limit for one sheet."
-            raise StudyError(
-                [InputIssue(f"{message} Give a longer wind series as CSV.", values.title)]
+    for index, cells in takewhile(lambda row: first is None or row[0] < first, sheet.rows()):
+        while cells and cells[-1] == "":
+            cells.pop()
+        if not cells:
+            continue
+        if first is None and (index >= limits.TABLE_ROWS or len(cells) > limits.TABLE_COLUMNS):
+            message = (
+                f"it has more than {limits.TABLE_ROWS:,} rows or {limits.TABLE_COLUMNS} columns, "
+                "the limit for one sheet. Give a larger wind series as CSV."
             )
-        if filled:
-            rows += [[]] * (number - 1 - len(rows)) + [cells]
-    return Sheet(rows, "workbook")
-
-
-def _cell(cell: Any) -> Cell:
-    match cell.value:
-        case None:
-            return ""
-        case bool(flag):
-            return "yes" if flag else "no"
-        case int(number) | float(number):
-            return ExactNumber(float(number), "%" in (cell.number_format or ""))
-        case dt.timedelta() as span:  # What Excel makes of a CT ratio typed as 2000:5.
-            return "{}:{}".format(*divmod(round(span.total_seconds() / 60), 60))
-        case other:
-            return clean(str(other))
+            raise StudyError([InputIssue(message, sheet.title)])
+        rows += [[] for _ in range(index - len(rows))] + [cells[: limits.TABLE_COLUMNS]]
+    for top, left, bottom, right in sheet.merged():
+        if top < len(rows) and left < len(rows[top]) and (value := rows[top][left]) != "":
+            end = min(right + 1, limits.TABLE_COLUMNS)
+            for row in filter(None, rows[top : bottom + 1]):
+                row += [""] * (end - len(row))
+                row[left:end] = [value] * (end - left)
+    return Sheet(rows, "workbook", title=sheet.title)

@@ -9,8 +9,8 @@ from windrelay.engine.curves import CURVE_CODES
 from windrelay.engine.errors import StudyError
 from windrelay.engine.files import csv_text, write_file
 from windrelay.engine.formats.archives import pack
+from windrelay.engine.formats.assignment import HELP_SHEET
 from windrelay.engine.formats.excel import add_sheet, new_workbook
-from windrelay.engine.formats.reader import HELP_SHEET
 from windrelay.engine.study.columns import Column, Kind, columns_of
 from windrelay.engine.study.keys import FORMAT, FORMAT_2_DEFAULTS, Options
 from windrelay.engine.study.model import Study

@@ -17,6 +17,16 @@ class Log:
     refused: dict[str, list[dict[str, str]]] = field(default_factory=dict)
     """Per table with an error, the text of the rows that could not be read; none if
     the table as a whole is at fault."""
+    ignored: list[InputIssue] = field(default_factory=list)
+    """The warnings that name something left out."""
+    suspect: bool = False
+    """Whether something left out looks like a table or column that the study lacks."""
+
+    def ignore(self, issue: InputIssue, suspect: bool = False) -> None:
+        """Warn that something the user gave is left out."""
+        self.warnings.append(issue)
+        self.ignored.append(issue)
+        self.suspect |= suspect
 
     def issue(
         self, message: str, table: str, index: int, column: str | None, value: object = None

@@ -1,12 +1,18 @@
-"""Warnings about values that are possible, but look like another unit."""
+"""Warnings about values that are possible, but look like a slip or another unit."""
 
 import math
+from collections.abc import Collection, Iterator
 
 from windrelay.engine.errors import InputIssue
 from windrelay.engine.study.log import Log
 from windrelay.engine.study.model import Study
+from windrelay.engine.study.schema import TABLE_NAMES
+from windrelay.engine.study.wind import capacity_factor
 
 _ADVICE = "The name says which unit is needed."
+_CHECK = "Check that this is meant."
+_USUAL_WIND = (0.08, 0.75)
+"""The range of a farm's yearly capacity factor."""
 _USUAL = (
     ("sections", "length_km", 0, 80, "metres"),
     ("turbines", "rated_mw", 0, 30, "kW"),
@@ -21,22 +27,49 @@ _USUAL = (
     ("cables", "x_ohm_per_km", 0.005, math.inf, "ohms per metre"),
     ("cables", "rating_a", 10, math.inf, "kA"),
     ("cables", "withstand_ka_1s", 0, 500, "amperes"),
+    ("cables", "r0_ohm_per_km", 0.005, math.inf, "ohms per metre"),
+    ("cables", "x0_ohm_per_km", 0.005, math.inf, "ohms per metre"),
+    ("cables", "capacitance_nf_per_km", 3, math.inf, "µF/km"),
+    ("cables", "r_ohm_per_km", 0, 25, "milliohms"),
+    ("cables", "x_ohm_per_km", 0, 25, "milliohms"),
+    ("grids", "r_over_x", 0, 1, "X/R"),
+    ("grids", "min_fault_mva", 0, 150_000, "kVA"),
+    ("transformers", "r_over_x", 0, 1, "X/R"),
+    ("transformers", "inrush_s", 0, 5, "milliseconds"),
+    ("turbines", "transformer_mva", 0, 40, "kVA"),
+    ("turbines", "transformer_pct", 1, math.inf, "per unit"),
+    ("turbines", "rated_mvar", -30, 30, "kvar"),
+    ("loads", "peak_mw", 0, 100, "kW"),
+    ("loads", "peak_mvar", -100, 100, "kvar"),
+    ("relays", "ct_ratio", 5.5, math.inf, "the CT's secondary amperes, or kA"),
+    ("settings", "mc", 0, 40, "amperes"),
+    ("settings", "high_set_a", 45, math.inf, "a multiple, secondary amperes or kA"),
     ("relays", "min_time_s", 0, 2, "milliseconds"),
     ("faults", "primary_current_a", 40, math.inf, "kA"),
     ("study", "cti_s", 0, 5, "milliseconds"),
     ("study", "t_max_s", 0, 30, "milliseconds"),
     ("study", "breaker_time_s", 0, 2, "milliseconds"),
+    ("study", "max_clearing_s", 0, 30, "milliseconds"),
+    ("study", "ride_through_s", 0, 10, "milliseconds"),
+    ("study", "turbine_clearing_s", 0, 10, "milliseconds"),
+    ("study", "wind_rated_mw", 0, 200_000, "kW"),
 )
 
 
-def is_unit_warning(issue: InputIssue) -> bool:
-    """Say whether a warning came from ``check_units``."""
-    return issue.message.endswith(_ADVICE)
+def check_units(study: Study, log: Log, tables: Collection[str] = TABLE_NAMES) -> None:
+    """Warn of unusual values in some tables, in place of earlier such warnings."""
+    log.warnings = [
+        issue
+        for issue in log.warnings
+        if issue.table not in tables or not issue.message.endswith((_ADVICE, _CHECK))
+    ]
+    found = (*_other_units(study, log, tables), *_slips(study, log))
+    log.warnings += [issue for issue in found if issue.table in tables]
 
 
-def check_units(study: Study, log: Log) -> None:
-    """Warn once per column whose values lie outside the usual range."""
-    for table, column, low, high, other_unit in _USUAL:
+def _other_units(study: Study, log: Log, tables: Collection[str]) -> Iterator[InputIssue]:
+    """Yield a warning for each column whose values lie outside the usual range."""
+    for table, column, low, high, other_unit in (row for row in _USUAL if row[0] in tables):
         rows = [study.options] if table == "study" else getattr(study, table)
         values = [getattr(row, column) for row in rows]
         odd = [index for index, value in enumerate(values) if value and not low <= value <= high]
@@ -45,6 +78,32 @@ def check_units(study: Study, log: Log) -> None:
         more = f", as do {len(odd) - 1} more rows" * (len(odd) > 1)
         message = f"this looks like {other_unit}{more}. {_ADVICE}"
         if table == "study":
-            log.warnings.append(InputIssue(message, table, None, column, f"{values[0]:g}"))
+            yield InputIssue(message, table, None, column, f"{values[0]:g}")
         else:
-            log.warnings.append(log.issue(message, table, odd[0], column, values[odd[0]]))
+            yield log.issue(message, table, odd[0], column, values[odd[0]])
+
+
+def _slips(study: Study, log: Log) -> Iterator[InputIssue]:
+    keys = study.options
+    if 0 not in study.impedances_ohm:
+        message = f"no bolted fault, of 0 Ω, is studied, so the greatest currents are not. {_CHECK}"
+        if keys.fault_impedances_ohm:
+            yield InputIssue(message, "study", None, "fault_impedances_ohm")
+        else:
+            yield InputIssue(message, "faults", None, "impedance_ohm")
+    low, high = _USUAL_WIND
+    if study.has_wind and not low <= (mean := capacity_factor(study)) <= high:
+        message = f"a farm's capacity factor is seldom {mean:.3g}, outside {low:g} to {high:g}. "
+        if keys.capacity_factor is not None:
+            yield InputIssue(message + _CHECK, "study", None, "capacity_factor")
+        else:
+            rating = "A series of power is divided by wind_rated_mw, else by the farm's rating. "
+            yield InputIssue(message + rating + _CHECK, "capacity_factors")
+    for index, grid in enumerate(study.grids):
+        if grid.min_fault_mva and grid.min_fault_mva > grid.fault_mva:
+            message = f"the least fault level is above the greatest, {grid.fault_mva:g}. {_CHECK}"
+            yield log.issue(message, "grids", index, "min_fault_mva", grid.min_fault_mva)
+    farm_mw = sum(turbine.rated_mw for turbine in study.turbines)
+    if study.grids and (level_mva := sum(grid.fault_mva for grid in study.grids)) < farm_mw:
+        message = f"this is less than the farm's {farm_mw:g} MW, so it looks like kA. {_ADVICE}"
+        yield log.issue(message, "grids", 0, "fault_mva", float(level_mva))

@@ -92,10 +92,11 @@ def test_mixed_encodings_are_refused_at_their_row():
         ("farm.zip", b"%PDF-1.4", "not a zip"),
         ("relays.csv", pack({"a.txt": b""}), "a workbook or a zip, not CSV"),
         ("relays.csv", b"\x89PNG\r\n\x1a\n\0\0", "not text"),
-        ("farm.xls", b"", "not read"),
+        ("farm.xls", b"", "not an Excel workbook"),
+        ("farm.pdf", b"", "not read"),
         ("farm.json", b'{"a": 1}', "not a network saved by pandapower"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_file_that_is_not_what_its_name_says(file, data, hint):
     with pytest.raises(StudyError, match=hint):
@@ -117,10 +118,12 @@ def test_wrong_units_and_near_misses_are_warned_of():
     said = " ".join(
         map(
             str,
-            study_of({**with_column(tables, "relays", "min_time", {}), "scenario": ""}).warnings,
+            study_of(
+                {**with_column(tables, "relays", "min_tme", {}, 1), "lods": "a,b\n1,2"}
+            ).warnings,
         )
     )
-    assert all(hint in said for hint in ("like metres", "like kW", "'min_time_s'", "'scenarios'"))
+    assert all(hint in said for hint in ("like metres", "like kW", "'min_time_s'", "'loads'"))
 
 
 def test_a_zip_writes_nothing_anywhere(tmp_path, monkeypatch):

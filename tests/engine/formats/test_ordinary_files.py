@@ -68,8 +68,8 @@ FORMS = {
         lambda rows: [[h.upper().replace("_", " ") for h in rows[0]], *rows[1:]],
         rename=lambda n: n.upper().replace("_", " "),
     ),
-    "extra columns": saved(
-        lambda rows: [[*row, "remarks" if i == 0 else "seen, ok"] for i, row in enumerate(rows)]
+    "an empty extra column": saved(
+        lambda rows: [[*row, "remarks" if i == 0 else ""] for i, row in enumerate(rows)]
     ),
     "codes in any case": saved(
         cells(lambda cell: {"NI VI EI": "ni Vi ei", "cti_s": "CTI S"}.get(cell, cell))

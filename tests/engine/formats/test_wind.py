@@ -93,7 +93,7 @@ def test_wind_from_a_workbook():
 
 def test_gaps_and_bad_values_are_left_out_and_reported():
     rows = LAYOUTS["ONS"].splitlines()
-    for index, value in ((1, ""), (3, "1.7"), (5, "-0.01"), (7, "")):
+    for index, value in ((1, ""), (3, "1.7"), (5, "-0.3"), (7, "")):
         rows[index] = rows[index].rpartition(";")[0] + ";" + value
     del rows[201:297]
     study = loaded("\n".join([*rows, "NE;Conj. São João;2022-01-01 00:00:00;0.9"]))

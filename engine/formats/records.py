@@ -1,0 +1,253 @@
+"""Take a table's rows from its sheet, and name all in the sheet that is not taken."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from windrelay.engine.errors import InputIssue
+from windrelay.engine.formats.cells import (
+    NUMERIC_KINDS,
+    UNSAVED,
+    Cell,
+    fold,
+    is_blank,
+    is_error,
+    is_number,
+    read_name,
+)
+from windrelay.engine.formats.guesses import (
+    could_hold,
+    guess_columns,
+    unread_columns,
+    values_in,
+)
+from windrelay.engine.formats.headings import fields_of, key_of, match, readings
+from windrelay.engine.formats.layout import OTHER_STAGES, Layout, find_layout
+from windrelay.engine.formats.mapping import HeadingMap
+from windrelay.engine.formats.sheets import Sheet, column_letter
+from windrelay.engine.formats.units import Unit, split_unit, unit_of, words_of
+from windrelay.engine.formats.vocabulary import OURS
+from windrelay.engine.study.columns import Kind
+from windrelay.engine.study.log import Log
+
+Record = dict[str, Cell]
+"""A row's filled cells, by column."""
+TOTAL = re.compile(
+    r"(?i)(grand |sub-? ?)?(totals?|totais|sum|soma|average|mean|m[eé]dia|Σ)\b.*|.* total:?"
+)
+_NOTE = re.compile(r"(?i)[#*]|//|(notes?|notas?|obs|observa\w+|source|fonte|n\.?b|legend\w?)\b")
+_MOST_LISTED = 8
+
+
+@dataclass
+class Records:
+    """The rows of a table with their numbers in the file, and the units of its columns."""
+
+    rows: list[tuple[int, Record]] = field(default_factory=list)
+    units: dict[str, Unit] = field(default_factory=dict)
+
+
+def listed(items: Sequence[object]) -> str:
+    """Join some items, and count the rest."""
+    more = len(items) - _MOST_LISTED
+    return ", ".join(map(str, items[:_MOST_LISTED])) + f" and {more:,} more" * (more > 0)
+
+
+def table_layout(table: str, sheet: Sheet, mapping: HeadingMap) -> Layout:
+    """Find a table's layout. A usual name is not trusted over values that belie it."""
+    layout = find_layout(table, sheet, mapping)
+    for position, found in list(layout.columns.items()):
+        column = fields_of(table)[found.column]
+        cells = values_in(sheet, layout, position)
+        cells = [c for c in cells if not is_error(c) and fold(str(c)) != "off"]
+        if found.rank > 0 and not column.required and not could_hold(column, cells):
+            del layout.columns[position]
+    return layout
+
+
+def read_records(table: str, sheet: Sheet, mapping: HeadingMap, log: Log) -> Records:
+    """Return a table's rows. Totals, notes and unknown columns are named as left out."""
+    if all(is_blank(cell) for row in sheet.rows for cell in row):
+        return Records()
+    layout = table_layout(table, sheet, mapping)
+    _name_unread(table, sheet, layout, log)
+    faults = [*layout.faults, *_missing(table, sheet, layout)]
+    if faults:
+        log.errors += [InputIssue(fault, table, layout.header + 1) for fault in faults]
+        log.refused[table] = []
+        return Records()
+    name_rows_above(table, sheet, layout, log)
+    records = Records(units={m.column: m.unit for m in layout.columns.values() if m.unit})
+    _warn_of_two_units(table, layout, log)
+    width, last = len(sheet.rows[layout.header]), max(layout.columns)
+    short, asides = [], []
+    for number, row in enumerate(sheet.rows[layout.body :], layout.body + 1):
+        cells = {i: row[i] for i in layout.columns if i < len(row) and not is_blank(row[i])}
+        record = {layout.columns[i].column: cell for i, cell in cells.items()}
+        if all(map(is_blank, row)) or _repeats_header(row, sheet, layout):
+            continue
+        if not record or _is_aside(table, row, record, records):
+            text = next(str(cell) for cell in row if not is_blank(cell))
+            asides.append(f"{number} ({text[:40]!r})")
+        elif sheet.style == "," and not all(map(is_blank, row[max(width, last + 1) :])):
+            message = "it has more cells than the header. Put quotes around values with commas."
+            log.errors.append(InputIssue(message, table, number))
+            refuse(table, record, log)
+        elif errors := [i for i, cell in cells.items() if is_error(cell)]:
+            log.errors += [
+                error_value(table, number, i, layout.columns[i].column, cells[i]) for i in errors
+            ]
+            refuse(table, record, log)
+        else:
+            records.rows.append((number, record))
+            short += [number] * (sheet.style != "workbook" and len(row) <= last)
+    if asides:
+        message = f"these rows look like totals or notes, and are ignored: {listed(asides)}."
+        log.ignore(InputIssue(message, table))
+    if short:
+        also = f" So do rows {listed(short[1:])}." * (len(short) > 1)
+        lost = [m.column for i, m in layout.columns.items() if i >= len(sheet.rows[short[0] - 1])]
+        message = (
+            f"this row ends early, as if cut off, so it takes the defaults for {listed(lost)}."
+        )
+        log.warnings.append(InputIssue(message + also, table, short[0]))
+    return records
+
+
+def error_value(table: str, row: int, position: int, column: str, cell: Cell) -> InputIssue:
+    """Return the refusal of a cell that holds a spreadsheet's error value."""
+    place = f"{column_letter(position)}{row}"
+    if cell == UNSAVED:
+        message = f"the formula in {place} has no saved result. Save it in Excel."
+        return InputIssue(message, table, row, column)
+    message = f"the cell {place} holds a spreadsheet's error. Mend its formula, or type the value."
+    return InputIssue(message, table, row, column, str(cell))
+
+
+def refuse(table: str, record: Record, log: Log) -> None:
+    """Keep a refused row's names, so that what refers to them is not refused too."""
+    log.refused.setdefault(table, []).append(
+        {n: read_name(str(cell)) for n, cell in record.items()}
+    )
+
+
+def _missing(table: str, sheet: Sheet, layout: Layout) -> list[str]:
+    if not (missing := layout.missing(table)):
+        return []
+    guessed = {m.column: layout.heading(i) for i, m in guess_columns(table, sheet, layout).items()}
+    return [
+        f"the column {name!r} is missing. "
+        + (
+            f"Is it the column {guessed[name]!r}? Then rename or map it."
+            if name in guessed
+            else "Add it to the header row."
+        )
+        for name in missing
+    ]
+
+
+def _name_unread(table: str, sheet: Sheet, layout: Layout, log: Log) -> None:
+    unread = unread_columns(sheet, layout)
+    unread = [i for i in unread if fold(layout.heading(i)) not in OURS.get(table, ())]
+    guesses, others = guess_columns(table, sheet, layout) if unread else {}, []
+    for position in unread:
+        heading = layout.heading(position)
+        hint = f" Did you mean {guesses[position].column!r}?" if position in guesses else ""
+        place = (table, layout.header + 1, heading)
+        if position in layout.declined:
+            others.append(repr(heading))
+        elif _is_load(heading) and table != "loads":
+            message = (
+                "this looks like load, which no pickup may overlook. Move it to the table loads, "
+                "or map it to ignore."
+            )
+            log.errors.append(InputIssue(message, *place))
+        elif OTHER_STAGES & key_of(words_of(heading)) and table in ("relays", "settings"):
+            message = "this column is ignored, though it seems to be of an earth or high-set stage."
+            log.ignore(InputIssue(f"{message}{hint} Rename or map it.", *place), bool(hint))
+        elif hint:
+            log.ignore(InputIssue(f"this column is ignored.{hint}", *place), suspect=True)
+        else:
+            others.append(repr(heading))
+    if others:
+        which = "this column is" if len(others) == 1 else "these columns are"
+        log.ignore(InputIssue(f"{which} ignored: {', '.join(others)}.", table))
+
+
+def _is_load(heading: str) -> bool:
+    powers = ("power", "apparent power")
+    return any(
+        unit and unit.quantity in powers and key & {"load", "auxiliary"}
+        and key <= {"load", "auxiliary", "peak", "max", "power", "active", "rated", "local"}
+        for key, unit in readings(heading)
+    )  # fmt: skip
+
+
+def name_rows_above(table: str, sheet: Sheet, layout: Layout, log: Log) -> None:
+    """Name the rows above the header that hold more than a title."""
+    rows = [
+        number
+        for number, row in enumerate(sheet.rows[: layout.top], 1)
+        if len({cell for cell in row if not is_blank(cell)}) > 1
+        and any(map(is_number, row))
+        and not str(row[0]).startswith("#")
+    ]
+    if rows:
+        log.ignore(InputIssue(f"rows above the header are ignored: {listed(rows)}.", table))
+
+
+def _warn_of_two_units(table: str, layout: Layout, log: Log) -> None:
+    for position, found in layout.columns.items():
+        own, heading = unit_of(found.column), layout.heading(position)
+        in_name = own and found.rank in (0, 1) and own.symbol.casefold() in found.column.split("_")
+        if in_name and found.unit and found.unit != own:
+            message = f"this names two units. Its values are read as {found.unit.symbol}."
+            log.warnings.append(InputIssue(message, table, layout.header + 1, heading))
+
+
+def _repeats_header(row: Sequence[Cell], sheet: Sheet, layout: Layout) -> bool:
+    filled = {i: fold(str(cell)) for i, cell in enumerate(row) if not is_blank(cell)}
+    return len(filled) > 1 and any(
+        all(i < len(header) and fold(str(header[i])) == text for i, text in filled.items())
+        for header in sheet.rows[layout.top : layout.body]
+    )
+
+
+def _is_aside(table: str, row: Sequence[Cell], record: Record, above: Records) -> bool:
+    """Say whether a row is a total, a note or a subheading."""
+    filled = [cell for cell in row if not is_blank(cell)]
+    first, fields = str(filled[0]), fields_of(table)
+    if table == "study":
+        key = str(record.get("key", ""))
+        alone = record.get("value", key) == key and " " in key
+        return not match("keys", key) and (alone or bool(_NOTE.match(first)))
+    names = [n for n, column in fields.items() if column.required and column.kind is Kind.TEXT]
+    numbers = {n: c for n, c in record.items() if fields[n].kind in NUMERIC_KINDS and is_number(c)}
+    incomplete = any(column.required and n not in record for n, column in fields.items())
+    if not numbers and len(set(filled)) == 1 and not is_number(first) and not is_error(first):
+        merged = len(filled) > 1
+        if merged or (table != "capacity_factors" and " " in first):
+            return True
+    if not numbers and _NOTE.match(first):
+        return True
+    if any(TOTAL.fullmatch(str(cell)) for cell in filled):
+        labels = [record.get(name) for name in names]
+        spanning = len(labels) > 1 and len(set(labels)) == 1
+        counted = any(is_number(label or "") for label in labels[1:]) and table != "faults"
+        monthly = TOTAL.fullmatch(str(record.get("month", "")))
+        return incomplete or spanning or bool(monthly) or (counted and bool(TOTAL.fullmatch(first)))
+    return incomplete and numbers == record and _sums_up(numbers, above)
+
+
+def _sums_up(numbers: Record, above: Records) -> bool:
+    def value(cell: Cell) -> float:
+        try:
+            return float(split_unit(str(cell))[0].replace(",", "."))
+        except ValueError:
+            return math.nan
+
+    return len(above.rows) > 1 and all(
+        math.isclose(value(cell), sum(value(r.get(name, "0")) for _, r in above.rows), rel_tol=1e-3)
+        for name, cell in numbers.items()
+    )

@@ -1,0 +1,1 @@
+"""Read the wind: monthly tables, and series as SCADA systems and grid operators export them."""

@@ -1,0 +1,168 @@
+"""Tell a series of output from a monthly table, and find its columns."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+from windrelay.engine.formats.cells import MONTHS, Cell, is_number
+from windrelay.engine.formats.guesses import values_in
+from windrelay.engine.formats.headings import Match, key_of, match, readings
+from windrelay.engine.formats.layout import Layout, find_layout
+from windrelay.engine.formats.mapping import HeadingMap
+from windrelay.engine.formats.sheets import HEADER_SEARCH_ROWS, Sheet
+from windrelay.engine.formats.units import unit_named, words_of
+from windrelay.engine.study.columns import Column, Kind
+
+TABLE = "capacity_factors"
+FIELDS = {
+    name: Column(name, kind, description, False, None)
+    for name, kind, description in (
+        ("time", Kind.TEXT, "Date and time, or the time of day beside a date."),
+        ("date", Kind.TEXT, "The date, if the time of day is apart."),
+        ("year", Kind.TEXT, "The year, if it is apart."),
+        ("month", Kind.TEXT, "The month."),
+        ("day", Kind.TEXT, "The day of the month, if it is apart."),
+        ("minute", Kind.TEXT, "The minute, if it is apart."),
+        ("capacity_factor", Kind.WIND, "Output over rated power."),
+        ("power_mw", Kind.NUMBER, "Mean power. Several such columns are summed."),
+        ("energy_mwh", Kind.NUMBER, "Energy in each interval."),
+        ("plant", Kind.TEXT, "The plant, if there are several."),
+        ("turbine", Kind.TEXT, "The turbine, if each has its own rows."),
+        ("source", Kind.TEXT, "Wind, solar or other."),
+    )
+}
+VALUES = ("capacity_factor", "power_mw", "energy_mwh")
+_LABELS = {
+    "time": "time|timestamp|datetime|(date|data)(and|e|per)?(time|hora|horario)|dininstante|"
+    "instante|mtu|(pc|t)times?tamp|(start|interval|period)(time|start|date|datetime)?|"
+    "hora|horario|hour|hr|hh|timeofday|hour(ending|beginning)|tmstamp|utc|ts|periodo",
+    "date": "date|data|settlementdate",
+    "year": "year|ano",
+    "month": "month|mes",
+    "day": "day|dia",
+    "minute": "minute|minuto",
+    "plant": "plant(name)?|nomusina(conjunto)?|usina|parque|(wind)?farm(name)?|site(name)?",
+    "turbine": "(wind)?(turbine?|turb|wtg|wt|wec|aerogerador|turbina|unit|asset|station)"
+    "(name|id|no|number)?",
+    "source": "nomtipousina|tipo(de)?(usina|fonte)|fonte|(fuel|production|plant|psr)?type|fuel|"
+    "source|technology",
+}
+_ZONE = re.compile(r"(?i)\(.*\)|\[.*\]|[\W_](utc|gmt|ces?t|brt|local)\b.*|(?<=[a-z])UTC$")
+_PUBLISHED = {"electricity": "kW", "valgeracao": "MW", "valgeracaoverificada": "MW"}
+"""The headings of renewables.ninja and ONS, which state no unit."""
+METADATA = re.compile(
+    r"(?i)local_time|(id|nom|cod)_\w+|ceg|val_(latitude|longitude|geracao|capacidade)\w*"
+)
+"""Their other columns, which describe the readings."""
+_NOT_OUTPUT = re.compile(
+    r"\b(reactive|reativa|apparent|aparente|theor\w+|teoric\w+|potential|possible|available|"
+    r"expected|esperada|forecast\w*|previs\w+|programada|scheduled|ahead|set ?point|limit\w*|"
+    r"ref\w*|min\w*|max\w*|std\w*|stddev|deviation|desvio|solar|pv|photovoltaic|fotovoltaica|hydro|"
+    r"gas|coal|nuclear|"
+    r"consum\w+|import\w*|demand|load|carga|lost|loss\w*|curtail\w*|capacity|installed|"
+    r"instalada|rated|nominal|counter|cumulative|acumulad\w+|budget|curve|price)\b"
+)
+_OUTPUT = {"wind", "power", "active", "actual", "generation", "geracao", "production", "producao"}
+_OUTPUT |= {"energy", "energia", "export", "measured", "avg", "mean", "average", "media", "p"}
+_WHOLE_FARM = {"total", "farm", "plant", "park", "parque", "usina", "sum"}
+
+
+@lru_cache(maxsize=5000)
+def _match(heading: str) -> Match | None:
+    words = words_of(heading)
+    whole, bare = "".join(words), "".join(words_of(_ZONE.sub("", heading)))
+    if whole in _PUBLISHED:
+        return Match("power_mw", unit_named(_PUBLISHED[whole]))
+    for name, labels in _LABELS.items():
+        if re.fullmatch(labels, bare):
+            return Match(name, rank=int(bare in ("hour", "hora", "hr", "period", "interval")))
+    if (found := match(TABLE, heading)) and found.column == "capacity_factor":
+        return found
+    if is_number(heading) or _NOT_OUTPUT.search(" ".join(words)):
+        return None
+    for key, unit in readings(heading):
+        if unit and unit.quantity in ("power", "energy"):
+            rank = 20 + len(key - _OUTPUT) - 10 * ("wind" in key) - 5 * bool(key & _WHOLE_FARM)
+            return Match("power_mw" if unit.quantity == "power" else "energy_mwh", unit, rank)
+    return None
+
+
+def wind_layout(sheet: Sheet, mapping: HeadingMap) -> Layout:
+    """Find the columns of a series. Of several that give output, the surest is kept.
+
+    Columns whose headings differ only in a number are turbines, and all are kept.
+    """
+    layout = find_layout(TABLE, sheet, mapping, _match, FIELDS)
+    by_name: dict[str, list[int]] = {}
+    for position, found in sorted(layout.columns.items(), key=lambda item: item[1].rank):
+        by_name.setdefault(found.column, []).append(position)
+    kept = {at[0] for name, at in by_name.items() if name not in VALUES}
+    columns = {position: layout.columns[position] for position in kept}
+    if len(times := by_name.get("time", [])) > 1 and "date" not in by_name:
+        first, second = (values_in(sheet, layout, position)[:20] for position in times[:2])
+        if (
+            second
+            and not any(":" in str(c) for c in first)
+            and all(len(str(c)) < 9 for c in second)
+        ):
+            columns |= {times[0]: Match("date"), times[1]: Match("time")}
+    offered = [position for name in VALUES for position in by_name.get(name, ())]
+    chosen = [position for position in offered if layout.columns[position].rank < 0]
+    numeric = [p for p in offered if any(map(is_number, values_in(sheet, layout, p)))]
+    faults = list(layout.faults)
+    if offered := chosen or numeric or offered:
+        best = layout.columns[offered[0]]
+        tied = [
+            position
+            for position in offered
+            if (layout.columns[position].column, layout.columns[position].rank)
+            == (best.column, best.rank)
+        ]
+        shapes = {re.sub(r"\d+", "", layout.heading(position)) for position in tied}
+        distinct = len({layout.heading(position) for position in tied}) == len(tied)
+        if best.column == "capacity_factor" or not distinct:
+            tied = tied[:1]
+        if chosen or len(shapes) == 1 or len(tied) == 1:
+            columns |= {position: layout.columns[position] for position in tied}
+        else:
+            either = " or ".join(repr(layout.heading(position)) for position in tied[:6])
+            faults.append(f"the output could be {either}. Map one to {best.column}.")
+    return replace(layout, columns=dict(sorted(columns.items())), faults=tuple(faults))
+
+
+def is_series(layout: Layout) -> bool:
+    """Say whether these columns are a series' rather than a monthly table's, complete or not."""
+    names = layout.names
+    if "month" in names and not names & {"time", "day", "power_mw", "energy_mwh"}:
+        return False
+    return bool(names & {"time", "date", "day", "power_mw", "energy_mwh"})
+
+
+def is_complete(layout: Layout) -> bool:
+    """Say whether these columns give both times and output."""
+    return bool(layout.names & {"time", "date", "month"}) and bool(layout.names & set(VALUES))
+
+
+def months_across(sheet: Sheet) -> tuple[int, dict[int, int]] | None:
+    """Return the row that heads twelve months, and each one's column; None if there is none."""
+    known = MONTHS | {str(number): number for number in range(1, 13)}
+    for index, row in enumerate(sheet.rows[:HEADER_SEARCH_ROWS]):
+        names = ["".join(words_of(str(cell))).removesuffix("pct") for cell in row[:40]]
+        across = {position: known[name] for position, name in enumerate(names) if name in known}
+        if len(set(across.values())) == 12:
+            return index, across
+    return None
+
+
+def looks_dated(cells: Sequence[Cell]) -> bool:
+    """Say whether a column's first cell holds a date."""
+    return bool(cells) and re.search(r"\d\W\w+\W\d", str(cells[0])) is not None
+
+
+def says_output(heading: str) -> bool:
+    """Say whether a heading could be that of a plant's output."""
+    words = words_of(heading)
+    return bool(key_of(words) & _OUTPUT) and not (
+        _NOT_OUTPUT.search(" ".join(words)) or {"speed", "direction", "velocidade"} & set(words)
+    )

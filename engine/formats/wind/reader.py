@@ -1,0 +1,85 @@
+"""Read the wind in any of its layouts, from one file or several."""
+
+from collections.abc import Sequence
+
+from windrelay.engine.errors import InputIssue, StudyError
+from windrelay.engine.formats.guesses import unread_columns
+from windrelay.engine.formats.layout import Layout
+from windrelay.engine.formats.mapping import HeadingMap
+from windrelay.engine.formats.records import listed
+from windrelay.engine.formats.sheets import Page
+from windrelay.engine.formats.wind.headings import (
+    METADATA,
+    TABLE,
+    is_complete,
+    is_series,
+    looks_dated,
+    months_across,
+    wind_layout,
+)
+from windrelay.engine.formats.wind.months import read_months
+from windrelay.engine.formats.wind.readings import read_readings, refuse_unless_one_plant
+from windrelay.engine.formats.wind.series import Rating, monthly_means
+from windrelay.engine.study import limits
+from windrelay.engine.study.log import Log
+from windrelay.engine.study.model import Study
+from windrelay.engine.study.schema import CapacityFactor
+
+
+def series_layout(page: Page, mapping: HeadingMap) -> Layout | None:
+    """Return the layout of a page that holds a series; None if it holds months, or no wind."""
+    layout = wind_layout(page.top, mapping)
+    if is_complete(layout):
+        return layout if is_series(layout) else None
+    if page.filled_rows < 2 or months_across(page.top):
+        return None
+    dated = any(looks_dated([cell]) for cell in page.top.rows[-1])
+    return layout if is_series(layout) or (dated and "month" not in layout.names) else None
+
+
+def holds_wind(page: Page, mapping: HeadingMap) -> bool:
+    """Say whether a page's headings are plainly those of wind."""
+    return is_complete(wind_layout(page.top, mapping))
+
+
+def read_wind(
+    pages: Sequence[Page], study: Study, mapping: HeadingMap, log: Log
+) -> tuple[CapacityFactor, ...]:
+    """Return the monthly capacity factors of a study, whose keys and turbines are known."""
+
+    def warn(message: str) -> None:
+        log.warnings.append(InputIssue(message, TABLE))
+
+    layouts = [series_layout(page, mapping) for page in pages]
+    if not any(layouts):
+        return tuple(row for page in pages for row in read_months(page.read(), mapping, log))
+    files, keys = [], study.options
+    for page, layout in zip(pages, layouts, strict=True):
+        source = TABLE if len(pages) == 1 else page.label
+        if layout is None:
+            raise StudyError([InputIssue("it gives months, beside a series. Keep one.", source)])
+        headings = map(layout.heading, unread_columns(page.top, layout))
+        if unread := [repr(heading) for heading in headings if not METADATA.fullmatch(heading)]:
+            log.ignore(InputIssue(f"these columns are ignored: {listed(unread)}.", TABLE))
+        _refuse_if_incomplete(layout, source)
+        files.append(read_readings(page, layout, source, keys.wind_plant, warn))
+        if sum(len(file.frame) for file in files) > limits.WIND_ROWS:
+            message = f"its files have more than {limits.WIND_ROWS:,} rows, the limit."
+            raise StudyError([InputIssue(message, TABLE)])
+    plants = list(dict.fromkeys(name for file in files for name in file.plants))
+    refuse_unless_one_plant(plants, keys.wind_plant)
+    farm_mw = sum(turbine.rated_mw for turbine in study.turbines)
+    return monthly_means(files, Rating(keys.wind_rated_mw, farm_mw, len(study.turbines)), warn)
+
+
+def _refuse_if_incomplete(layout: Layout, source: str) -> None:
+    faults = list(layout.faults)
+    if not layout.names & {"time", "date", "month"}:
+        faults.append("no column gives the month or the time. Name or map one as month or time.")
+    elif not faults and not is_complete(layout):
+        faults.append(
+            "no column gives the output and its unit. Name or map one as capacity_factor, "
+            "power_mw, or Power (kW)."
+        )
+    if faults:
+        raise StudyError([InputIssue(fault, source, layout.header + 1) for fault in faults])

@@ -1,0 +1,186 @@
+"""Reduce a series of power, energy or capacity factor to each month's mean and spread."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from windrelay.engine.errors import InputIssue, StudyError
+from windrelay.engine.formats.dates import DateError, read_times
+from windrelay.engine.formats.wind.headings import TABLE
+from windrelay.engine.formats.wind.readings import Readings, Warn
+from windrelay.engine.study.schema import CapacityFactor
+
+LEAST_COVERAGE = 0.5
+"""A month with less of its readings than this is left out."""
+SPREAD_PARTS = 50
+PLAUSIBLE = (-0.1, 1.2)
+"""Readings in this range of the rating are real: a standby draw, or a gust over rated power."""
+_HOUR, _MONTH = pd.Timedelta(hours=1), pd.Timedelta(days=28)
+
+
+@dataclass(frozen=True)
+class Rating:
+    """What a study says of the plant behind a series."""
+
+    given_mw: float | None
+    farm_mw: float
+    farm_turbines: int
+
+
+def monthly_means(
+    files: Sequence[Readings], rating: Rating, warn: Warn
+) -> tuple[CapacityFactor, ...]:
+    """Return each month's mean capacity factor and its spread, and warn of every gap."""
+    first = files[0]
+    for other in files:
+        if other.column != first.column:
+            message = f"it gives {other.column}, and {first.source} {first.column}. Give one kind."
+            raise StudyError([InputIssue(message, other.source)])
+    frame = pd.concat([file.frame for file in files], keys=range(len(files)))
+    if frame.empty:
+        raise StudyError([InputIssue("the series has no rows.", TABLE)])
+    times = _times(frame["time"], files)
+    values, turbines = frame["value"].set_axis(times), first.turbines
+    blanks = int(values.isna().sum())
+    if (names := _turbines(frame, times, warn)) is not None:
+        values, turbines = _over_turbines(values, names, first.column, warn), names.nunique()
+    factors = _factors(values, first, turbines, rating, warn)
+    outside = (factors < PLAUSIBLE[0]) | (factors > PLAUSIBLE[1])
+    if outside.mean() > 0.2:
+        message = (
+            f"{outside.mean():.0%} of the values are outside 0 to 100% of the rated power. Check "
+            "the unit in the column's name, and the key wind_rated_mw."
+        )
+        raise StudyError([InputIssue(message, TABLE, None, first.heading)])
+    if blanks or outside.any():
+        warn(
+            f"left out {blanks:,} blank or unreadable values and {outside.sum():,} outside "
+            f"{PLAUSIBLE[0]:.0%} to {PLAUSIBLE[1]:.0%} of the rating."
+        )
+    factors = factors.mask(outside)
+    if (under := int((factors < 0).sum())) + (over := int((factors > 1 + 1e-9).sum())):
+        check = " Check the key wind_rated_mw." * bool((factors > 1.05).mean() > 0.02)
+        said = [f"{over:,} readings a little over the rating count as 100%"] * (over > 0)
+        said += [f"{under:,} readings a little under zero count as 0"] * (under > 0)
+        warn(f"{', and '.join(said)}.{check}")
+    if repeats := int(factors.index.duplicated().sum()):
+        warn(f"{repeats:,} times appear more than once; their values are averaged.")
+    return _by_month(factors.clip(0, 1).groupby(level=0).mean(), warn)
+
+
+def _times(stamps: "pd.Series[str]", files: Sequence[Readings]) -> pd.DatetimeIndex:
+    try:
+        return read_times(stamps)
+    except DateError as error:
+        matching = stamps.str.contains(f"(?:^|[ T]){re.escape(error.text)}(?:$|[ T])")
+        index = int(matching.argmax())
+        file, row = stamps.index[index]
+        issue = InputIssue(str(error), files[file].source, int(row), "time", stamps.iloc[index])
+        raise StudyError([issue]) from None
+
+
+def _turbines(frame: pd.DataFrame, times: pd.DatetimeIndex, warn: Warn) -> "pd.Series[str] | None":
+    """Return each reading's turbine: from its column, or its file if all cover the same times."""
+    if "turbine" in frame:
+        return frame["turbine"].fillna("").set_axis(times)
+    files = pd.Series(frame.index.get_level_values(0), times)
+    if (count := files.nunique()) > 1 and files.groupby(level=0).nunique().median() > 1:
+        warn(f"the {count} files cover the same times, so each is taken as one turbine.")
+        return files.astype(str)
+    return None
+
+
+def _over_turbines(
+    values: "pd.Series[float]", names: "pd.Series[str]", column: str, warn: Warn
+) -> "pd.Series[float]":
+    """Sum the turbines at each time; capacity factors are averaged."""
+    each = values.groupby([values.index, names.to_numpy()])
+    if repeats := int((each.size() - 1).sum()):
+        warn(f"{repeats:,} times appear more than once for a turbine; their values are averaged.")
+    by_time, count = each.mean().groupby(level=0), names.nunique()
+    if partly := int(by_time.count().between(1, count - 1).sum()):
+        warn(f"{partly:,} times lack some turbines; the others' mean stands in for them.")
+    return by_time.mean() * (1 if column == "capacity_factor" else count)
+
+
+def _factors(
+    values: "pd.Series[float]", file: Readings, turbines: int, rating: Rating, warn: Warn
+) -> "pd.Series[float]":
+    if file.column == "capacity_factor":
+        return values
+    rated_mw = file.stated_mw or rating.given_mw or rating.farm_mw
+    if not rated_mw:
+        raise StudyError([InputIssue("power needs a rating. Set the key wind_rated_mw.", TABLE)])
+    times = pd.DatetimeIndex(values.index)
+    steps = _steps(times.unique().sort_values()).reindex(times)
+    if file.column == "energy_mwh":
+        hours = (steps / _HOUR).mask(steps >= _MONTH, times.days_in_month.to_numpy() * 24.0)
+        values = values / hours.to_numpy()
+    factors = values / rated_mw
+    by_default = not (file.stated_mw or rating.given_mw)
+    advice = "Set the key wind_rated_mw to the rating behind the series."
+    if by_default and turbines not in (1, rating.farm_turbines):
+        warn(f"it has {turbines} turbines, and the farm {rating.farm_turbines}. {advice}")
+    elif 0 < factors.max() < (0.55 if steps.median() <= _HOUR else 0.15):
+        warn(
+            f"it never exceeds {factors.max():.1%} of {rated_mw:g} MW, as if it were of fewer "
+            f"turbines or in another unit. {advice}"
+        )
+    return factors
+
+
+def _steps(times: pd.DatetimeIndex) -> "pd.Series[pd.Timedelta]":
+    """Return the usual interval at each of some rising times. It may change between months."""
+    waits = times.to_series().diff()
+    own = waits.groupby(times.to_period("M")).transform("median")
+    return own.where(own <= _HOUR, waits.median())
+
+
+def spread_of(factors: "pd.Series[float]") -> tuple[float, ...]:
+    """Sort readings and average them in equally long parts, which keeps their mean."""
+    sums = np.concatenate([[0.0], np.sort(factors.to_numpy()).cumsum()]) / len(factors)
+    shares = np.interp(np.linspace(0, 1, SPREAD_PARTS + 1), np.linspace(0, 1, len(sums)), sums)
+    return tuple((np.diff(shares) * SPREAD_PARTS).clip(0, 1).round(6).tolist())
+
+
+def _by_month(factors: "pd.Series[float]", warn: Warn) -> tuple[CapacityFactor, ...]:
+    good = factors.dropna()
+    if len(good) < 2:
+        raise StudyError([InputIssue("the series has no usable values.", TABLE)])
+    steps = _steps(pd.DatetimeIndex(factors.index))[good.index]
+    waits = good.index.to_series().diff()
+    if (gaps := (waits > steps * 1.5) & (waits > steps.shift() * 1.5)).any():
+        last = int(waits.argmax())
+        end, longest = waits.index[last], waits.iloc[last]
+        warn(
+            f"{gaps.sum():,} gap(s) in the series; the longest lasts "
+            f"{(longest - steps.iloc[last]) / _HOUR:,.1f} hours, until {end:%Y-%m-%d %H:%M}."
+        )
+    periods = pd.DatetimeIndex(good.index).to_period("M")
+    days = (steps / pd.Timedelta(days=1)).groupby(periods).sum()
+    months = pd.PeriodIndex(days.index)
+    enough = days.to_numpy() >= LEAST_COVERAGE * months.days_in_month - 1e-9
+    if not enough.any():
+        message = f"no month has {LEAST_COVERAGE:.0%} of its readings. Check the dates and values."
+        raise StudyError([InputIssue(message, TABLE)])
+    if not enough.all():
+        thin = ", ".join(map(str, months[~enough][:12]))
+        warn(f"left out, with under {LEAST_COVERAGE:.0%} of their readings: {thin}.")
+    step = steps.median()
+    if 6 * _HOUR < step < _MONTH:
+        warn(
+            f"readings {step / _HOUR:g} hours apart smooth the peaks, so the energy lost to a cap "
+            "is understated. Hourly ones are better."
+        )
+    by_month = good.groupby(periods)
+    return tuple(
+        CapacityFactor(
+            month=f"{month.year:04d}-{month.month:02d}",
+            capacity_factor=round(mean, 6),
+            spread=spread_of(by_month.get_group(month)) if step < _MONTH else (),
+        )
+        for month, mean in zip(months[enough], by_month.mean()[enough], strict=True)
+    )
