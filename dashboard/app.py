@@ -32,6 +32,10 @@ st.set_page_config(
     layout="wide",
     initial_sidebar_state=250,
 )
+st.html(  # Streamlit's own margins leave a 900-pixel window 490 for the page.
+    "<style>[data-testid=stMainBlockContainer] "
+    "{padding: 3.5rem clamp(1rem, 7vw - 2.5rem, 5rem) 4rem}</style>"
+)
 page = st.navigation(
     {
         section: [
