@@ -131,11 +131,7 @@ def _by_usual_names(found: Assignment, sources: Sources, mapping: HeadingMap) ->
     free = [table for table in TABLE_NAMES if found.lacks(table)]
     for page in sorted(found.spare, key=lambda page: page.hidden):
         table = _titled(page, sources)
-        if (
-            table not in free
-            or page.filled_rows < 2
-            or (page.hidden and table not in _needed(found))
-        ):
+        if table not in free or page.filled_rows < 2:
             continue
         elsewhere = any(fits(other, page, mapping) for other in _needed(found) if other != table)
         insisted = not elsewhere and (table == "loads" or fold(stem_of(page.file)) == table)

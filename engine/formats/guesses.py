@@ -92,10 +92,11 @@ def _likeness(table: str, heading: str, column: Column, cells: Sequence[Cell]) -
     score = max((_alike(key, name) for key in keys for name in (own, *names)), default=0.0)
     score = score if score >= _LIKELY else 0.0
     numbers = sum(map(is_number, cells)) > len(cells) / 2
+    needed = column.required or column.name == "section"
     fitting = numbers == (column.kind in NUMERIC_KINDS)
     if column.kind is Kind.YES_NO and not numbers:
         score += 0.4 if table != "sections" else _LIKELY
-    return score + _LIKELY * has_unit + _LIKELY * (column.required and fitting)
+    return score + _LIKELY * has_unit + _LIKELY * (needed and fitting)
 
 
 def _alike(said: Key, name: Key) -> float:

@@ -112,7 +112,7 @@ def names_in(table: str) -> dict[Key, list[tuple[str, int, bool]]]:
     for column in fields_of(table):
         bare = next((k for k, u in readings(column) if u and u == unit_of(column)), None)
         if bare is not None:
-            unclear = not bare or table == "settings" or bare == {"transformer"}
+            unclear = not bare or table == "settings" or bare in ({"transformer"}, {"voltage"})
             names[bare].append((column, 2, unclear))
     for column, others in vocabulary.COLUMNS.get(table, {}).items():
         for rank, (key, needs_unit) in enumerate(_spelt_out(others), 3):

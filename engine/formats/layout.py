@@ -9,9 +9,10 @@ from windrelay.engine.formats.cells import Cell, is_blank, is_number
 from windrelay.engine.formats.headings import Match, fields_of, key_of, match, readings
 from windrelay.engine.formats.mapping import IGNORE, HeadingMap
 from windrelay.engine.formats.sheets import HEADER_SEARCH_ROWS, Sheet, column_letter
-from windrelay.engine.formats.units import Unit, suits, unit_named, unit_of, words_of
+from windrelay.engine.formats.units import Unit, split_unit, suits, unit_named, unit_of, words_of
 
 OTHER_STAGES = frozenset(["earth", "highset", "50n", "50g"])
+_SIDES_OF_A_CT = ({"a", "primary"}, {"a", "secondary"})
 _UNIT_LABELS = ("unit", "units", "unidade", "unidades")
 
 
@@ -110,7 +111,7 @@ def _with_header(
     for position, (group, text) in enumerate(zip(groups, own, strict=True)):
         group = "" if group == text else group
         unit = below[position].strip("[]() ") if has_units else ""
-        stage = bool(OTHER_STAGES & key_of(words_of(group))) or group.strip() == "50"
+        stage = table in ("relays", "settings") and bool(OTHER_STAGES & key_of(words_of(group)))
         whole = f"{group} {text}".strip()
         in_group = stage or not text or bool(group and (named(whole) or named(f"{whole} {unit}")))
         grouped |= bool(group and in_group and text) or bool(group and named(whole))
@@ -120,13 +121,15 @@ def _with_header(
         labels = filter(None, (f"column {column_letter(position)}", heading, name))
         chosen = mapping.column((sheet.title, table), list(labels), known)
         found = chosen or (named(heading) or named(name) if name else None)
+        if name and not found and (in_cell := split_unit(below[position])[1]):
+            found = named(f"{name} [{in_cell.symbol}]")
         if found and found.column == IGNORE:
             declined.add(position)
         elif found:
             stated = unit_named(unit) or (unit_in(heading, found.column) if chosen else None)
             if stated and suits(stated, found.column) and not (chosen and chosen.unit):
                 found = replace(found, unit=stated)
-            elif unit and not found.unit and unit_of(found.column) and not _is_hint(found, unit):
+            elif unit and not (chosen or named(heading)) and not _is_hint(found, unit):
                 faults.append(f"{unit!r} is not a unit for the column {name!r}. Mend it.")
             columns[position] = found
     return Layout(
@@ -140,14 +143,18 @@ def _with_header(
     )
 
 
+def _is_unit(text: str) -> bool:
+    return bool(unit_named(text)) or key_of(words_of(text)) in _SIDES_OF_A_CT
+
+
 def _plain(text: str) -> bool:
-    return bool(text) and not unit_named(text) and text.casefold() not in _UNIT_LABELS
+    return bool(text) and not _is_unit(text) and text.casefold() not in _UNIT_LABELS
 
 
 def _is_hint(found: Match, unit: str) -> bool:
-    """Say whether the text under a ratio only describes it, as A/A does."""
+    """Say whether the text under a heading only describes the column, as A/A does a CT."""
     own = unit_of(found.column)
-    is_ratio = found.column.endswith("ct_ratio") or (own is not None and own.quantity == "slope")
+    is_ratio = found.column.endswith("ct_ratio") or own is None or own.quantity == "slope"
     return is_ratio or unit.casefold() in _UNIT_LABELS
 
 
@@ -159,7 +166,7 @@ def unit_in(heading: str, column: str) -> Unit | None:
 def is_units_row(row: Sequence[Cell]) -> bool:
     """Say whether a row holds units, and no number."""
     texts = [str(cell) for cell in row if not is_blank(cell)]
-    units = [text for text in texts if unit_named(text)]
+    units = [text for text in texts if _is_unit(text)]
     worded = any(re.search(r"\d", text) for text in texts if text not in units)
     return bool(units) and not worded and 2 * len(units) >= len(texts) - 2
 

@@ -1,0 +1,24 @@
+from playwright.sync_api import expect
+
+from support import SMALL, study_of
+from support.spreadsheets import own_grids, workbook_of
+from windrelay.engine import front
+
+
+def test_a_workbook_with_its_own_headings_and_units_reaches_a_chosen_solution(visit):
+    fastest = front(study_of(SMALL)).solutions[0]
+    visitor = visit()
+    visitor.go("Your farm")
+    visitor.upload("plant.xlsx", workbook_of(own_grids()))
+    visitor.sees("Check the guesses")
+    visitor.sees("SA1 · SA2 · SB1")
+    visitor.pick("Unit of Trench", "m")
+    assert b"MV runs:Trench=length_km [m]" in visitor.download("These answers")
+    visitor.press("Confirm and open")
+    visitor.on("Farm")
+    visitor.sees("this column is ignored: 'Drum'")
+    visitor.go("Trade-off")
+    visitor.press("Fastest")
+    expect(visitor.sidebar).to_contain_text(f"{fastest.ens_mwh:,.1f} MWh")
+    visitor.go("Settings")
+    visitor.sees(f"{fastest.objective_s:.4f} s")
