@@ -58,7 +58,7 @@ def offer_download(answers: Mapping[str, str]) -> None:
     if answers:
         text = mapping_text(answers).encode()
         widgets.download(
-            "These answers",
+            "Save these answers",
             lambda: text,
             "mapping.txt",
             type="tertiary",
@@ -70,7 +70,7 @@ def _ask(question: Question, key: str, fixed: bool) -> dict[str, str]:
     page, table, answers = question.page, question.table or IGNORE, {}
     if not fixed:
         choices = [IGNORE, *TABLE_NAMES]
-        label = f"**{plain(page.label)}** holds"
+        label = f"Your {'file' if page.text else 'sheet'} **{plain(page.label)}** holds"
         table = st.selectbox(label, choices, choices.index(table), _shown, key, width=300)
         if not question.is_known or table != question.table:
             answers[page.title] = table
@@ -116,6 +116,8 @@ def _row(heading: Heading, columns: Mapping[str, Column], key: str) -> str:
         label_visibility="collapsed",
     )
     if column == IGNORE:
+        if heading.is_load:
+            meaning.warning("If this is load, move it to the table loads: pickups must hold it.")
         return column
     meaning.caption(plain(columns[column].description))
     if not (units := [unit.symbol for unit in units_for(column)]):

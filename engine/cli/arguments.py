@@ -10,6 +10,7 @@ from windrelay.engine.formats.mapping import read_mapping
 from windrelay.engine.formats.reader import SAMPLES, load_study, with_table
 from windrelay.engine.formats.sheets import decode
 from windrelay.engine.methods.request import LP_SOLVERS, METHODS, TIME_LIMIT_S, Request
+from windrelay.engine.network.outage_lists import why_no_outages
 from windrelay.engine.problem.build import build_problem
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.results.energy import generated_note
@@ -87,6 +88,8 @@ def problem_from(args: Namespace) -> Problem:
     problem = build_problem(study_from(args))
     if label := generated_note(problem.study):
         note(label)
+    if problem.study.has_network and (why := why_no_outages(problem.study)):
+        note(why)
     if summary := left_out_summary(problem.pairs):
         note(summary)
     return problem

@@ -1,5 +1,6 @@
 """Guess what unknown headings stand for. A guess is only ever offered, never acted on."""
 
+import re
 from collections.abc import Mapping, Sequence
 from difflib import SequenceMatcher
 
@@ -15,7 +16,7 @@ from windrelay.engine.formats.cells import (
 from windrelay.engine.formats.headings import Key, Match, fields_of, key_of, names_in, readings
 from windrelay.engine.formats.layout import OTHER_STAGES, Layout, unit_in
 from windrelay.engine.formats.sheets import TOP_ROWS, Sheet
-from windrelay.engine.formats.units import split_unit, words_of
+from windrelay.engine.formats.units import split_unit, unit_named, words_of
 from windrelay.engine.formats.vocabulary import REMARKS, SWITCH_STATES
 from windrelay.engine.study.columns import Column, Kind
 
@@ -74,7 +75,11 @@ def guess_columns(
     for score, position, order in sorted(scored):
         if -score >= _LIKELY and position not in guesses and order not in taken:
             name = free[order].name
-            guesses[position] = Match(name, unit_in(layout.heading(position), name))
+            unit = unit_in(layout.heading(position), name)
+            stored = (str(cell) for cell in values_in(sheet, layout, position))
+            if name == "length_km" and any(re.match(r"\d{3}", text) for text in stored):
+                unit = unit or unit_named("m")
+            guesses[position] = Match(name, unit)
             taken.add(order)
     return guesses
 
@@ -96,7 +101,8 @@ def _likeness(table: str, heading: str, column: Column, cells: Sequence[Cell]) -
     fitting = numbers == (column.kind in NUMERIC_KINDS)
     if column.kind is Kind.YES_NO and not numbers:
         score += 0.4 if table != "sections" else _LIKELY
-    return score + _LIKELY * has_unit + _LIKELY * (needed and fitting)
+    # A unit alone is too little to fill a column that the study can do without.
+    return score + _LIKELY * (has_unit and (needed or score > 0)) + _LIKELY * (needed and fitting)
 
 
 def _alike(said: Key, name: Key) -> float:

@@ -9,7 +9,7 @@ from windrelay.engine.formats.guesses import guess_columns, is_remark, unread_co
 from windrelay.engine.formats.headings import Match, fields_of
 from windrelay.engine.formats.layout import Layout, unit_in
 from windrelay.engine.formats.mapping import IGNORE, HeadingMap
-from windrelay.engine.formats.records import table_layout
+from windrelay.engine.formats.records import is_load, table_layout
 from windrelay.engine.formats.sheets import Page, column_letter
 from windrelay.engine.formats.sources import open_sources
 from windrelay.engine.formats.units import unit_named, unit_of
@@ -42,6 +42,11 @@ class Heading:
             return IGNORE, None
         unit = self.match.unit or unit_of(self.match.column)
         return self.match.column, unit.symbol if unit else None
+
+    @property
+    def is_load(self) -> bool:
+        """Whether it seems to give a load, which is unsafe to leave out."""
+        return is_load(self.text)
 
     def unit_as(self, column: str) -> str | None:
         """Return the unit that the heading states, if that column can be given in it."""

@@ -157,7 +157,7 @@ def _name_unread(table: str, sheet: Sheet, layout: Layout, log: Log) -> None:
         place = (table, layout.header + 1, heading)
         if position in layout.declined:
             others.append(repr(heading))
-        elif _is_load(heading) and table != "loads":
+        elif is_load(heading) and table != "loads":
             message = (
                 "this looks like load, which no pickup may overlook. Move it to the table loads, "
                 "or map it to ignore."
@@ -175,7 +175,8 @@ def _name_unread(table: str, sheet: Sheet, layout: Layout, log: Log) -> None:
         log.ignore(InputIssue(f"{which} ignored: {', '.join(others)}.", table))
 
 
-def _is_load(heading: str) -> bool:
+def is_load(heading: str) -> bool:
+    """Say whether a heading is that of a consumer's power."""
     powers = ("power", "apparent power")
     return any(
         unit and unit.quantity in powers and key & {"load", "auxiliary"}
@@ -227,7 +228,9 @@ def _is_aside(table: str, row: Sequence[Cell], record: Record, above: Records) -
     incomplete = any(column.required and n not in record for n, column in fields.items())
     if not numbers and len(set(filled)) == 1 and not is_number(first) and not is_error(first):
         merged = len(filled) > 1
-        if merged or (table != "capacity_factors" and " " in first):
+        shapes = {re.sub(r"\d+", "", str(r.get(names[0]))) for _, r in above.rows[-5:] if names}
+        like_a_name = re.sub(r"\d+", "", first) in shapes
+        if merged or (table != "capacity_factors" and " " in first and not like_a_name):
             return True
     if not numbers and _NOTE.match(first):
         return True

@@ -187,6 +187,7 @@ def test_a_unit_under_our_own_heading_is_followed_with_a_warning():
         ("scenarios", "single", "#DIV/0!", "the cell B2 holds"),
         ("study", "0.5", "#VALOR!", "the cell B3 holds"),
         ("turbines", "TB2,B2,1,0", "TB2", "row 5, bus: this is empty"),
+        ("turbines", "TB2,B2,1,0", "WT 1,B2,1,0\nWT 2", "row 6, bus: this is empty"),
         ("cables", "withstand_ka_1s", "Rating A", "'rating_a' appears twice"),
     ],
 )

@@ -30,7 +30,7 @@ def test_the_questions_come_with_examples_and_guesses():
     assert {h.text: h.choice for h in unknown} == {
         "Nameplate kW": ("rated_mw", "kW"),
         "Run": ("section", None),
-        "Trench": ("length_km", "km"),
+        "Trench": ("length_km", "m"),
         "Spare link": ("normally_open", None),
         "Drum": ("ignore", None),
     }
