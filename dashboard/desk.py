@@ -86,14 +86,19 @@ class OpenFarm:
         """By fingerprint, so that a changed input can never show an earlier result."""
         self.take(farm)
 
-    def take(self, farm: Farm) -> None:
-        """Start again from the farm as the library has it."""
+    def take(self, farm: Farm, sent: Papers | None = None) -> None:
+        """Start again from the farm as the library has it.
+
+        What comes back as it was ``sent`` is left alone, as a later run may have changed it again.
+        """
         self.saved = self.farm = farm
         self.why = ""
         """The cause of the unsaved change to the study, for its history."""
         self.clashes: list[str] = []
         """The unsaved parts that another tab has changed too."""
-        vars(self.desk).update(dict(farm.papers))
+        for name, value in farm.papers:
+            if sent is None or value != getattr(sent, name):
+                setattr(self.desk, name, value)
 
     @property
     def present(self) -> Farm:

@@ -14,6 +14,8 @@ from windrelay.engine.formats.reader import SAMPLE_TITLES
 from windrelay.engine.library.export import export
 from windrelay.engine.library.store import Listing
 
+_JUST_DELETED = "just deleted"
+
 
 def _rename(visitor: Session, key: str) -> None:
     if not (name := " ".join(st.session_state[key].split())):
@@ -22,9 +24,8 @@ def _rename(visitor: Session, key: str) -> None:
 
 
 def _delete(visitor: Session) -> None:
-    name = visitor.held.farm.name
+    visitor.answers[_JUST_DELETED] = visitor.current
     visitor.delete()
-    visitor.tell(f"{name} is deleted. You can undo that below, at any time.")
 
 
 def _undo(visitor: Session, key: str) -> None:
@@ -74,8 +75,12 @@ def _deleted(visitor: Session, listings: list[Listing]) -> None:
 def farms(visitor: Session) -> None:
     """Manage the farm in use, and list the others."""
     library = visitor.library
-    _in_use(visitor)
     listings = library.farms()
+    for farm in listings:
+        if farm.deleted and farm.key == visitor.answers.get(_JUST_DELETED):
+            with _row(farm.name, "is deleted."):
+                st.button("Undo", type="primary", on_click=action(_undo, visitor, farm.key))
+    _in_use(visitor)
     st.subheader("All farms", anchor=False)
     rows = [
         *((f.key, f.name, f"changed {f.changed_at:%Y-%m-%d}") for f in listings if not f.deleted),

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 from windrelay.dashboard import frame, widgets
@@ -82,19 +81,15 @@ def _put_in_service(visitor: Session, entry: Entry) -> None:
     visitor.library.mark_in_service(visitor.current, entry.number)
 
 
-def _list(entries: Sequence[Entry], kind: str, about: str, marked: Entry | None = None) -> None:
-    rows = [
-        (e.number, f"{e.saved_at:%Y-%m-%d %H:%M}", "In service. " * (e == marked) + e.summary)
+def _list(entries: Sequence[Entry], marked: Entry | None = None) -> None:
+    lines = (
+        f"**{e.number}** :gray[{e.saved_at:%Y-%m-%d %H:%M}] "
+        + ":green-badge[In service] " * (e == marked)
+        + plain(e.summary)
         for e in entries
-    ]
-    table = pd.DataFrame(rows, columns=[kind, "Saved", about])
-    widths = {kind: 75, "Saved": 130, about: "large"}
-    st.dataframe(
-        table,
-        hide_index=True,
-        height="content" if len(rows) <= 10 else 390,
-        column_config={name: {"width": width} for name, width in widths.items()},
     )
+    with st.container(border=True, height="content" if len(entries) <= 8 else 340):
+        st.markdown("\n\n".join(lines))
 
 
 def _pick(label: str, entries: Sequence[Entry], first: int = 0) -> Entry:
@@ -107,8 +102,10 @@ def decisions(visitor: Session) -> None:
     work, library, key = frame.ready(), visitor.library, visitor.current
     show_in_service(work)
     st.markdown(
-        "Your work is saved as you go. Record a decision to keep it with today's date: the farm, "
-        "the chosen settings, the plan and the note."
+        "Your work is saved as you go. "
+        * (not visitor.unkept)
+        + "A recorded decision holds the farm, the chosen settings, the plan and the note as they "
+        "are today."
     )
     st.button(
         "Record the present decision",
@@ -118,7 +115,7 @@ def decisions(visitor: Session) -> None:
     )
     if not (entries := library.decisions(key)):
         return
-    _list(entries, "Decision", "What was decided", library.in_service(key))
+    _list(entries, library.in_service(key))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         entry = _pick("Decision", entries)
         st.button(
@@ -153,8 +150,8 @@ def versions(visitor: Session) -> None:
     if not entries:
         st.info("A sample has no versions. Change it, and you get a copy that has.")
         return
-    st.markdown("Each change to the farm's tables or options makes a version. None is ever lost.")
-    _list(entries, "Version", "What changed")
+    st.markdown("Each change to the farm's tables or options makes a version.")
+    _list(entries)
     if len(entries) < 2:
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):

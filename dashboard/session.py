@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
@@ -30,7 +31,7 @@ class Session:
         self.unkept = None if library.path else unkept or library.trouble
         """Why nothing done here outlasts the tab, if that is so."""
         self.failure: str | None = None
-        """Why the library last failed, until a save succeeds."""
+        """Why the library has failed in this run."""
         self.notices: dict[str, str | None] = {}
         """What to tell the visitor, each with the page on which it has been shown."""
         self.refusal: str | None = None
@@ -136,11 +137,15 @@ class Session:
         if same_study(study, self.study):
             return
         self.leave_sample()
-        held, name = self.held, study.options.name
+        name = study.options.name
         renamed = name != self.study.options.name
-        held.farm = replace(held.farm, study=study, name=name if renamed else held.farm.name)
-        held.why, held.desk.linked = why, None
-        self.save()
+        self._revise(why, study=study, name=name if renamed else self.held.farm.name)
+
+    def _revise(self, why: str, **fields: Any) -> None:
+        with self._saving:
+            held = self.held
+            held.farm, held.why, held.desk.linked = replace(held.farm, **fields), why, None
+            self.save()
 
     def set_options(self, options: Mapping[str, object]) -> None:
         """Change keys of the study. Raises ``StudyError`` and changes nothing if they are bad."""
@@ -149,8 +154,7 @@ class Session:
     def rename(self, name: str) -> None:
         """Give the farm in use, and so its reports, another name. Raises ``StudyError``."""
         study = with_options(self.study, {"name": name})
-        self.held.farm = replace(self.held.farm, name=study.options.name, study=study)
-        self.save()
+        self._revise("", study=study, name=study.options.name)
 
     def leave_sample(self) -> None:
         """Carry on in a copy, if the farm in use is a sample."""
@@ -219,12 +223,7 @@ class Session:
         self.failure = None
         if stored.revision > held.saved.revision + 1:
             self._tell_of(differences(mine, stored))
-        meanwhile = held.present
-        held.take(stored)
-        # What a later run has changed during the save is still to be saved.
-        vars(held.desk).update(
-            {name: now for name, now in meanwhile.papers if now is not getattr(mine.papers, name)}
-        )
+        held.take(stored, mine.papers)
 
     def _tell_of(self, parts: list[str]) -> None:
         if parts:
@@ -253,6 +252,7 @@ class Session:
 
     def arrive(self, page: str) -> None:
         """Begin a run: save, and on a new page or farm take in what other tabs have done."""
+        self.failure = None
         saved = self.save()
         if self._place != (self.current, page):
             self.notices = {text: on for text, on in self.notices.items() if on is None}
@@ -273,8 +273,7 @@ class Session:
                         "The farm's files have changed, and were read again. The changes that you "
                         "made here are in its earlier versions, on the page Farms and history."
                     )
-                held.farm = replace(held.farm, study=study, original=study)
-                self.save()
+                self._revise("", study=study, original=study)
 
     @contextmanager
     def _despite_failure(self) -> Iterator[None]:

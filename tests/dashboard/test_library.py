@@ -138,7 +138,7 @@ def test_decisions_go_into_service_and_can_be_gone_back_to(key):
     farm = stored(key)
     assert (farm.study.options.cti_s, farm.papers.note) == (0.2, "spring")
     assert Library(home()).decision(key, 2).note == "autumn"
-    assert part(app, "Versions").dataframe[1].value.to_numpy().tolist() == [
+    assert part(app, "Versions").dataframe[0].value.to_numpy().tolist() == [
         ["study: cti_s", "0.5", "0.2"]
     ]
     press(app, "Go back to version 3")
@@ -222,3 +222,10 @@ def test_streamlits_sign_in_admits_the_listed_users(key, listen_on, monkeypatch,
     app = tab(secrets={"auth": {"client_id": "windrelay"}}, farm=key)
     assert [box.value for box in app.sidebar.selectbox] == [key] * admitted
     assert admitted or app.button[0].label == ("Sign out" if user["is_logged_in"] else "Sign in")
+
+
+def test_format_1_says_what_it_leaves_out_and_is_one_click_from_format_2(key):
+    app = tab()
+    assert text(app).count("not held to the protection rules") == 1
+    assert "not held to" not in text(press(app, "Apply the rules"))
+    assert stored(key).study.options.enforced and Library(home()).study(key, 1).options.format == 1
