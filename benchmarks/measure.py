@@ -27,7 +27,6 @@ from windrelay.engine.problem.build import build_problem
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import accept
 from windrelay.engine.proof.milp import Milp
-from windrelay.engine.search.layout import layout_of
 from windrelay.engine.search.solvers import Solver, find_solver
 from windrelay.engine.study.cases import CASES
 
@@ -98,7 +97,7 @@ def custom(args: argparse.Namespace) -> None:
 
 
 def _by_milp(problem: Problem, solver: Solver) -> Solution:
-    answer = Milp(problem, layout_of(problem), solver).solve(120)
+    answer = Milp(problem, solver).solve(120)
     return accept(problem, answer.settings or (), "milp")
 
 

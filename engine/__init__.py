@@ -7,7 +7,7 @@ from windrelay.engine.api import check, front, solve
 from windrelay.engine.audit.report import Audit
 from windrelay.engine.errors import NoSolutionError, StudyError
 from windrelay.engine.formats.reader import load_study
-from windrelay.engine.problem.evaluate import Finding
+from windrelay.engine.problem.finding import Finding
 from windrelay.engine.problem.solution import Front, Solution
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.setting import Setting

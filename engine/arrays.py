@@ -1,6 +1,6 @@
-"""Names for the NumPy array types that the engine passes around."""
+"""The NumPy array types that the engine passes around, and what it does with groups of rows."""
 
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,3 +10,33 @@ Complexes: TypeAlias = NDArray[np.complex128]
 Ints: TypeAlias = NDArray[np.intp]
 Bools: TypeAlias = NDArray[np.bool_]
 Real: TypeAlias = float | Floats
+
+
+class Columns:
+    """Base of a frozen dataclass of equally long arrays: a table with named columns."""
+
+    def __len__(self) -> int:
+        return len(next(iter(vars(self).values())))
+
+    def take(self, rows: np.ndarray) -> Self:
+        """Return some rows, by position or by mask."""
+        return type(self)(*(column[rows] for column in vars(self).values()))
+
+    @classmethod
+    def join(cls, *parts: Self) -> Self:
+        """Put several tables one under the other."""
+        return cls(*map(np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)))
+
+
+def least_of_each(group: Ints, values: Floats) -> Ints:
+    """Return the position of the first least value in each group, in the order of the groups."""
+    order = np.lexsort((values, group))
+    return np.asarray(order[np.diff(group[order], prepend=-np.inf) != 0])
+
+
+def undominated_rows(group: Ints, first: Floats, second: Floats) -> Ints:
+    """Return the rows that no other of their group matches or undercuts in both values."""
+    order = np.lexsort((second, first, group))
+    rank = np.unique(-second[order], return_inverse=True)[1]
+    level = group[order] * len(order) + rank  # Rises with the group, then as the second falls.
+    return order[np.diff(np.maximum.accumulate(level), prepend=-np.inf) > 0]

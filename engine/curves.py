@@ -4,11 +4,12 @@ M is the current over the pickup, capped at the relay's saturation multiple. Eve
 product, whether searched, tabulated or plotted, comes from ``unit_time_s``.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from windrelay.engine.arrays import Floats, Real
+from windrelay.engine.arrays import Columns, Floats, Ints, Real
 
 
 class Curve(NamedTuple):
@@ -34,6 +35,7 @@ STANDARD_CURVES = {
     "U3": Curve(0.0963, 3.88, 2.0, "US very inverse"),
     "U4": Curve(0.0352, 5.67, 2.0, "US extremely inverse"),
     "U5": Curve(0.00262, 0.00342, 0.02, "US short-time inverse"),
+    "DT": Curve(1.0, 0.0, 1.0, "Definite time"),
 }
 
 CUSTOM = "custom"
@@ -43,6 +45,8 @@ CUSTOM_BETA = (0.14, 80.0)
 CUSTOM_GAMMA = (0.02, 2.0)
 WITHIN_CUSTOM = ("NI", "VI", "EI")
 """The standard curves that a custom curve can reproduce."""
+_TINY = 1e-300
+"""Added to β, so that definite time too is infinite up to its pickup."""
 
 
 def alpha_of(curve: str) -> float:
@@ -62,7 +66,7 @@ def unit_time_s(
     time_s **= gamma
     time_s -= 1.0
     with np.errstate(divide="ignore"):
-        np.divide(beta, time_s, out=time_s)
+        np.divide(beta + _TINY, time_s, out=time_s)
     time_s += alpha
     return time_s
 
@@ -75,4 +79,37 @@ def trip_time_s(unit_s: Real, tms: Real, min_time_s: Real) -> Floats:
 def multiple_for(unit_s: Floats, alpha: Real, beta: Real, gamma: Real) -> Floats:
     """Invert ``unit_time_s``: the largest M at which the curve is still as slow as ``unit_s``."""
     with np.errstate(divide="ignore", over="ignore"):
-        return np.asarray((1.0 + beta / np.maximum(unit_s - alpha, 0.0)) ** (1.0 / gamma))
+        return np.asarray((1.0 + (beta + _TINY) / np.maximum(unit_s - alpha, 0.0)) ** (1.0 / gamma))
+
+
+@dataclass(frozen=True, eq=False)
+class Dials(Columns):
+    """All that decides when each of some relays trips."""
+
+    pickup_a: Floats
+    tms: Floats
+    alpha: Floats
+    beta: Floats
+    gamma: Floats
+    high_set_a: Floats
+    """Infinite where that stage is off."""
+    saturation: Floats
+    measuring_limit_a: Floats
+    min_time_s: Floats
+
+    def inverse_s(self, relay: Ints | int, current_a: Floats) -> Floats:
+        """Return when these relays' inverse stages trip at these currents; infinity means never."""
+        unit_s = unit_time_s(
+            np.minimum(current_a, self.measuring_limit_a[relay]),
+            self.pickup_a[relay],
+            self.alpha[relay],
+            self.beta[relay],
+            self.gamma[relay],
+            self.saturation[relay],
+        )
+        return trip_time_s(unit_s, self.tms[relay], self.min_time_s[relay])
+
+    def time_s(self, relay: Ints | int, current_a: Floats) -> Floats:
+        """Return when they trip on either stage."""
+        at_once = current_a >= self.high_set_a[relay]
+        return np.where(at_once, self.min_time_s[relay], self.inverse_s(relay, current_a))

@@ -17,8 +17,8 @@ from windrelay.engine.study.keys import Options
 from windrelay.engine.study.schema import TABLES
 
 STAGES = [
-    *("study", "formats", "network", "problem", "search", "proof", "methods"),
-    *("audit", "results", "planning", "reports", "comparison", "cli"),
+    *("study", "formats", "network", "rules", "problem", "search", "proof", "methods"),
+    *("audit", "results", "planning", "reports", "library", "comparison", "cli"),
 ]
 DOCS = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

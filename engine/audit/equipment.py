@@ -1,46 +1,16 @@
-"""Warnings about cables and transformers: overload, fault damage and inrush."""
+"""Cables and transformers: those overloaded, and those that could not be checked."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
-from windrelay.engine.arrays import Floats, Real
 from windrelay.engine.audit.rules import not_checked
+from windrelay.engine.network.circuit import NONE
 from windrelay.engine.network.states import State
-from windrelay.engine.problem.evaluate import Finding
+from windrelay.engine.problem.finding import Finding
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.settings import SetRelays
-
-
-@dataclass(frozen=True)
-class Withstand:
-    """A branch's damage limit: a fixed I²t above some current, at its end toward the grid."""
-
-    rule: str
-    a2s: float
-    from_a: float
-
-    def limit_s(self, current_a: Real) -> Real:
-        """Return how long it bears a current."""
-        return self.a2s / current_a**2
-
-
-def withstands(state: State) -> dict[str, Withstand]:
-    """Return the damage limit of each live branch that has one."""
-    study, near = state.study, {bus.branch: bus.parent for bus in state.topology.buses.values()}
-    cables, found = {cable.cable: cable for cable in study.cables}, {}
-    for section in study.sections:
-        cable = cables[section.cable]
-        if section.section in near and cable.withstand_ka_1s:
-            a2s = (cable.withstand_ka_1s * 1e3) ** 2
-            found[section.section] = Withstand("cable_withstand", a2s, cable.rating_a)
-    for row in study.transformers:
-        if row.transformer in near:
-            rated_a = row.rated_a(near[row.transformer])
-            a2s, from_a = row.through_fault_k * rated_a**2, row.through_fault_from_pu * rated_a
-            found[row.transformer] = Withstand("through_fault", a2s, from_a)
-    return found
+from windrelay.engine.rules.damage import withstands
 
 
 def _guard_of(state: State, branch: str) -> str | None:
@@ -66,51 +36,20 @@ def overloads(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
             )
 
 
-def _clearing_s(problem: Problem, relays: SetRelays, state: State) -> Floats:
-    stresses = state.survey.stresses
-    relay = np.array(
-        [problem.devices.index.get(s.cleared_by or "", 0) for s in stresses], dtype=np.intp
-    )
-    return (
-        relays.time_s(relay, np.array([s.relay_a for s in stresses]))
-        + problem.options.breaker_time_s
-    )
-
-
-def damage(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
-    """Cables and transformers that a fault damages before the backup clears it."""
+def unchecked_damage(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
+    """Branches with no damage limit, or that carry a fault which no studied relay clears."""
     unknown: dict[str, None] = {}
     unguarded: dict[str, dict[str, None]] = {}
-    for state in problem.states:
-        limits = withstands(state)
-        for stress, time_s in zip(
-            state.survey.stresses, _clearing_s(problem, relays, state), strict=True
-        ):
-            for branch, current_a in stress.branches_a.items():
-                if (limit := limits.get(branch)) is None:
-                    unknown[branch] = None
-                elif stress.cleared_by is None:
-                    unguarded.setdefault(limit.rule, {})[branch] = None
-                elif current_a > limit.from_a and time_s > (
-                    limit_s := float(limit.limit_s(current_a))
-                ):
-                    clears = (
-                        f"takes {time_s:.3f} s to clear it"
-                        if time_s < np.inf
-                        else "does not see it"
-                    )
-                    yield Finding(
-                        limit.rule,
-                        "warning",
-                        stress.cleared_by,
-                        state.name,
-                        f"{branch} bears {current_a:,.0f} A for {limit_s:.3f} s, at a fault at "
-                        f"{stress.place} in {state.title}; the last resort, "
-                        f"{stress.cleared_by}, {clears}.",
-                        f"Speed up {stress.cleared_by}, or add breaker-failure protection.",
-                        shortfall=float(min(time_s / limit_s - 1, 100)),
-                        primary=_guard_of(state, branch),
-                    )
+    for state in (state for state in problem.states if state.topology.branches):
+        limits, stresses, names = (
+            withstands(state),
+            state.survey.stresses,
+            state.circuit.branch_names,
+        )
+        unknown |= {names[b]: None for b in np.unique(stresses.branch) if names[b] not in limits}
+        for branch in np.unique(stresses.branch[stresses.last_resort == NONE]):
+            if limit := limits.get(names[branch]):
+                unguarded.setdefault(limit.rule, {})[names[branch]] = None
     if unknown:
         why = f"the cable of {_some(unknown)} has no withstand_ka_1s"
         yield not_checked("cable_withstand", why, "Add it to the cables table.")
@@ -123,40 +62,13 @@ def _some(names: dict[str, None]) -> str:
     return next(iter(names)) + f" and {len(names) - 1} more" * (len(names) > 1)
 
 
-def inrush_currents_a(state: State, transformer: str) -> dict[str, float]:
-    """Return the inrush through each relay between a live transformer and the grid."""
-    topology = state.topology
-    row = next(row for row in state.study.transformers if row.transformer == transformer)
-    near = next((bus.parent for bus in topology.buses.values() if bus.branch == transformer), None)
-    if near is None:
-        return {}
-    own = (
-        n
-        for n, place in topology.relays.items()
-        if place.branch == transformer and place.at_near_end
-    )
-    kva = row.inrush_multiple * row.rated_a(near) * topology.buses[near].kv
-    path = topology.watchers(next(own, topology.buses[near].guard))
-    return {relay: kva / topology.kv_at(relay) for relay in path}
-
-
-def inrush(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
-    """Relays that trip when a transformer is energised."""
-    for row in problem.study.transformers:
-        currents_a = inrush_currents_a(problem.states[0], row.transformer)
-        if not currents_a:
+def unchecked_inrush(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
+    """Transformers with no studied relay between them and the grid."""
+    circuit = problem.states[0].circuit
+    for branch, row in circuit.transformers.items():
+        if (
+            circuit.guard[circuit.bus_at[2 * branch]] == NONE
+            and 2 * branch not in circuit.relay_end
+        ):
             why = f"no studied relay lies between {row.transformer} and the grid"
             yield not_checked("inrush", why, "Add the relay on the grid's side.")
-        for name, current_a in currents_a.items():
-            time_s = float(relays.time_s(problem.devices.index[name], np.array(current_a)))
-            if time_s <= row.inrush_s:
-                yield Finding(
-                    "inrush",
-                    "warning",
-                    name,
-                    None,
-                    f"{name} trips in {time_s:.3f} s on the inrush of {row.transformer}, "
-                    f"{current_a:,.0f} A for {row.inrush_s:g} s.",
-                    "Raise its TMS or MC, or use second-harmonic blocking.",
-                    shortfall=1 - time_s / row.inrush_s,
-                )

@@ -5,23 +5,33 @@ from dataclasses import replace
 
 import numpy as np
 
-from windrelay.engine.network.zones import END_SUFFIX
-from windrelay.engine.problem.build import every_pair
-from windrelay.engine.problem.evaluate import Finding, missed_faults, own_times_s, short_margins
-from windrelay.engine.problem.model import TIME_TOLERANCE_S, Problem
+from windrelay.engine.problem.build import every_pair, strictest
+from windrelay.engine.problem.evaluate import own_times_s, violations
+from windrelay.engine.problem.finding import Finding
+from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.settings import SetRelays
+from windrelay.engine.rules.limits import TIME_TOLERANCE_S
+from windrelay.engine.study.keys import ENFORCEABLE
 from windrelay.engine.study.model import allows_curve
 
 
 def unenforced(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
-    """Margins and pickups lost only in outages, where the study does not enforce them."""
-    if problem.options.coordinate_in_scenarios:
+    """What every rule finds in every state, for the audit to report where it is not enforced."""
+    keys = problem.options
+    if (strict := strictest(problem)) is problem:
         return
-    pairs = every_pair(problem)
-    found = [*short_margins(problem, pairs, relays), *missed_faults(problem, pairs, relays)]
-    for finding in (finding for finding in found if finding.scenario is not None):
-        rule = "outage_margin" if finding.rule == "margin" else finding.rule
-        remedy = f"{finding.remedy} Or optimise with coordinate_in_scenarios set to yes."
+    for finding in violations(strict, relays):
+        rule, stage = finding.rule, finding.rule.partition("_")[0]
+        if rule in ENFORCEABLE and rule not in keys.enforced:
+            how = f"add {rule} to the key enforce"
+        elif stage == "earth" and stage not in keys.stages:
+            how = "add earth to the key stages"
+        elif finding.scenario and not keys.coordinate_in_scenarios and rule != "high_set":
+            rule = "outage_margin" if rule == "margin" else rule
+            how = "set coordinate_in_scenarios to yes"
+        else:
+            continue
+        remedy = f"{finding.remedy} To have the optimiser keep it, {how}."
         yield replace(finding, rule=rule, severity="warning", remedy=remedy)
 
 
@@ -91,43 +101,24 @@ def left_out(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
         )
 
 
-def reach(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
-    """Relays that may miss a phase-to-phase fault at the far end of their zone."""
-    margin = problem.options.sensitivity_margin
-    for state in problem.states:
-        for name, end in state.zone_ends.items():
-            pickup_a, seen_a = relays.pickup_a[problem.devices.index[name]], end.currents_a[name]
-            if pickup_a > margin * seen_a * (1 + 1e-9):
-                yield Finding(
-                    "reach",
-                    "warning",
-                    name,
-                    state.name,
-                    f"{name} picks up at {pickup_a:,.0f} A and sees {seen_a:,.0f} A for a "
-                    f"phase-to-phase fault at {end.bus}, the end of its zone in {state.title}.",
-                    f"Lower its pickup to {margin * seen_a:,.0f} A, or set zone_end_faults to yes.",
-                    name + END_SUFFIX,
-                    float(pickup_a / (margin * seen_a) - 1),
-                )
-
-
 def sympathetic_trips(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
     """Healthy relays that their turbines' backfeed trips within the CTI of the faulted one."""
-    index, cti_s = problem.devices.index, problem.options.cti_s
-    for state in problem.states:
-        for fault in state.survey.backfeeds:
-            names = [fault.primary, *fault.healthy_a]
-            current_a = np.array([fault.primary_a, *fault.healthy_a.values()])
-            time_s = relays.time_s(np.array([index[name] for name in names]), current_a)
-            for k in np.flatnonzero(time_s[1:] < time_s[0] + cti_s) + 1:
-                cleared = f"in {time_s[0]:.3f} s" if np.isfinite(time_s[0]) else "never"
-                yield Finding(
-                    "sympathetic_trip",
-                    "warning",
-                    names[k],
-                    state.name,
-                    f"Healthy {names[k]} trips in {time_s[k]:.3f} s on {current_a[k]:,.0f} A of "
-                    f"backfeed to a fault that {fault.primary} clears {cleared}, in {state.title}.",
-                    f"Raise its pickup over {current_a[k]:,.0f} A, or make it directional.",
-                    shortfall=float(1 - time_s[k] / (time_s[0] + cti_s)),
-                )
+    names, cti_s = problem.devices.names, problem.options.cti_s
+    for state in (state for state in problem.states if state.topology.relays):
+        survey, faulted = state.survey, state.circuit.watching
+        own_s = relays.time_s(faulted, survey.close_in_a[faulted])
+        healthy_s = relays.time_s(survey.exposed, survey.sympathetic_a)
+        for row, column in np.argwhere(healthy_s < own_s[:, None] + cti_s):
+            name, time_s = names[survey.exposed[column]], healthy_s[row, column]
+            current_a = survey.sympathetic_a[row, column]
+            cleared = f"in {own_s[row]:.3f} s" if np.isfinite(own_s[row]) else "never"
+            yield Finding(
+                "sympathetic_trip",
+                "warning",
+                name,
+                state.name,
+                f"Healthy {name} trips in {time_s:.3f} s on {current_a:,.0f} A of backfeed to a "
+                f"fault that {names[faulted[row]]} clears {cleared}, in {state.title}.",
+                f"Raise its pickup over {current_a:,.0f} A, or make it directional.",
+                shortfall=float(1 - time_s / (own_s[row] + cti_s)),
+            )

@@ -1,6 +1,6 @@
 """Run every rule on some settings, and list the findings worst first."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +8,10 @@ import numpy as np
 from windrelay.engine.audit import equipment, protection
 from windrelay.engine.audit.rules import missing_data
 from windrelay.engine.errors import InputIssue, StudyError
-from windrelay.engine.problem.evaluate import Finding, objective_s, own_times_s, violations
+from windrelay.engine.network.states import State
+from windrelay.engine.problem.build import only_in
+from windrelay.engine.problem.evaluate import objective_s, own_times_s, violations
+from windrelay.engine.problem.finding import Finding
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.study.setting import Setting
@@ -20,13 +23,21 @@ _WARNINGS = (
     protection.soft_time_limit,
     protection.curves_outside_the_study,
     protection.left_out,
-    protection.reach,
     protection.sympathetic_trips,
     equipment.overloads,
-    equipment.damage,
-    equipment.inrush,
+    equipment.unchecked_damage,
+    equipment.unchecked_inrush,
 )
 _ONCE_PER_RELAY = ("sympathetic_trip", "cable_withstand", "through_fault")
+_ALIKE_IN_OUTAGES = (
+    "rating",
+    "clearing_time",
+    "inrush",
+    "turbine_fault",
+    "ride_through",
+    "earth_pickup",
+)
+"""For these, one finding stands for all of a relay's outages, and only if they are worse."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +61,7 @@ def audit_settings(problem: Problem, settings: Sequence[Setting]) -> Audit:
         message = f"there is no setting for {', '.join(missing)}. Give one row for every relay."
         raise StudyError([InputIssue(message, "settings")])
     relays = SetRelays(problem.devices, settings)
-    found = [*violations(problem, relays), *missing_data(problem)]
+    found = [*violations(problem, relays), *missing_data(problem, relays.settings)]
     found += [finding for rule in _WARNINGS for finding in rule(problem, relays)]
     return Audit(
         objective_s=objective_s(problem, relays),
@@ -60,13 +71,26 @@ def audit_settings(problem: Problem, settings: Sequence[Setting]) -> Audit:
     )
 
 
-def _worst_of_each(found: Iterable[Finding]) -> tuple[Finding, ...]:
+def findings_in(problem: Problem, settings: Sequence[Setting], state: State) -> list[Finding]:
+    """Return what the study's rules find in one state, which it need not list, worst first."""
+    found = violations(only_in(problem, state), SetRelays(problem.devices, settings))
+    return [finding for finding in found if finding.scenario == state.name]
+
+
+def _worst_of_each(found: Sequence[Finding]) -> tuple[Finding, ...]:
     """Keep the worst of findings that differ only in their fault, and say how many there were."""
     groups: dict[tuple[object, ...], list[Finding]] = {}
-    for finding in sorted(found, key=lambda f: (SEVERITIES.index(f.severity), -f.shortfall)):
+    normal = {(f.rule, f.relay): f.shortfall for f in found if f.scenario is None}
+    for finding in sorted(
+        found, key=lambda f: (SEVERITIES.index(f.severity), -round(f.shortfall, 9))
+    ):
         place: tuple[object, ...] = (finding.primary, finding.scenario)
-        if finding.severity == "not checked" or finding.rule in ("range", "left_out", "inrush"):
+        if finding.severity == "not checked" or finding.rule in ("range", "left_out"):
             place = (finding.message,)
+        elif finding.rule in _ALIKE_IN_OUTAGES and finding.scenario:
+            if finding.shortfall <= normal.get((finding.rule, finding.relay), -1) + 1e-3:
+                continue
+            place = ("in outages",)
         elif finding.rule in _ONCE_PER_RELAY:
             place = ()
         groups.setdefault((finding.rule, finding.severity, finding.relay, *place), []).append(

@@ -1,9 +1,13 @@
 """The audit's rules, and the data that each needs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from windrelay.engine.problem.evaluate import Finding
+from windrelay.engine.network.earth import missing_earth_data
+from windrelay.engine.problem.finding import Finding
 from windrelay.engine.problem.model import Problem
+from windrelay.engine.rules import earth, high_set, selectivity
+from windrelay.engine.rules.catalogue import BOUNDING_RULES
+from windrelay.engine.study.setting import Setting
 
 RULES = {
     "margin": "Margin between primary and backup",
@@ -12,18 +16,27 @@ RULES = {
     "range": "Device range and steps",
     "normal_load": "Normal load",
     "hard_time_limit": "Hard time limit",
+    selectivity.NAME: selectivity.TITLE,
+    **{name: rule.title for name, rule in BOUNDING_RULES.items()},
+    high_set.RULE.name: high_set.RULE.title,
+    earth.PICKUP.name: earth.PICKUP.title,
+    "earth_selectivity": "Earth stage: selectivity",
     "outage_margin": "Margins during outages",
     "transferred_load": "Transferred load",
     "overload": "Cable and transformer loading",
     "soft_time_limit": "Desired time limit",
     "left_out": "Faults that no setting can see",
-    "reach": "Reach to the end of the zone",
     "sympathetic_trip": "Sympathetic trips",
-    "cable_withstand": "Cable withstand",
-    "through_fault": "Transformer through-fault",
-    "inrush": "Transformer inrush",
 }
-_NEED_NETWORK = ("normal_load", "overload", "reach", "sympathetic_trip", "cable_withstand")
+_NEED_NETWORK = (
+    "normal_load",
+    "overload",
+    "sympathetic_trip",
+    "high_set",
+    selectivity.NAME,
+    *BOUNDING_RULES,
+)
+_EARTH = ("earth_pickup", "earth_selectivity")
 
 
 def not_checked(rule: str, why: str, remedy: str) -> Finding:
@@ -33,10 +46,11 @@ def not_checked(rule: str, why: str, remedy: str) -> Finding:
     )
 
 
-def missing_data(problem: Problem) -> Iterator[Finding]:
+def missing_data(problem: Problem, settings: Sequence[Setting]) -> Iterator[Finding]:
     """Yield a finding for each rule whose data the study lacks."""
     study = problem.study
     hard = [not relay.may_exceed_t_max for relay in study.relays]
+    empty = missing_earth_data(study)
     lacks = (
         (
             not study.has_network,
@@ -51,10 +65,17 @@ def missing_data(problem: Problem) -> Iterator[Finding]:
             "Add a network, its wind and its scenarios.",
         ),
         (
-            not study.transformers,
-            ("through_fault", "inrush"),
+            study.has_network and not study.transformers,
+            ("through_fault",),
             "the study lists no transformer",
             "Add the transformers table.",
+        ),
+        (bool(empty), _EARTH, "earthing data are missing", f"Fill in {'; and '.join(empty)}."),
+        (
+            not empty and not any(setting.earth_pickup_a for setting in settings),
+            _EARTH,
+            "these settings have no earth stage",
+            "Give earth_curve, earth_tms and earth_pickup_a, or add earth to the key stages.",
         ),
         (study.options.t_max_s is None, ("soft_time_limit",), "no limit is set", "Set t_max_s."),
         (

@@ -8,8 +8,6 @@ from windrelay.engine.audit.report import audit_settings
 from windrelay.engine.cli import arguments
 from windrelay.engine.cli.output import print_json, print_table
 from windrelay.engine.errors import StudyError
-from windrelay.engine.files import read_bytes
-from windrelay.engine.formats.reader import with_table
 from windrelay.engine.methods.repair import fewest_changes
 from windrelay.engine.problem.build import build_problem
 from windrelay.engine.results.audit_tables import checklist_table, condensed, counted, verdict
@@ -31,8 +29,6 @@ def configure(parser: ArgumentParser) -> None:
 def check(args: Namespace) -> int:
     """Audit settings; the status is 1 if there is an error."""
     study = arguments.study_from(args)
-    if args.settings:
-        study = with_table(study, "settings", args.settings.name, read_bytes(args.settings))
     if not study.settings:
         raise StudyError(
             "There are no settings to check. Give --settings FILE, or a settings table."

@@ -16,7 +16,7 @@ from windrelay.engine.reports.content import Report, restored
 from windrelay.engine.reports.decisions import LONGEST_NOTE, SUFFIX, read_decision
 from windrelay.engine.reports.workbook import workbook_report
 from windrelay.engine.results import advice
-from windrelay.engine.study.quick_start import quick_study
+from windrelay.engine.study.quick_start import EARTHINGS, quick_study
 
 _STUDY_ENDINGS = "ending in .xlsx or .zip, or a new folder"
 
@@ -145,6 +145,11 @@ def configure_quickstart(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--impedance-pct", type=float, metavar="X", help="the transformer's; else assumed"
     )
+    parser.add_argument(
+        "--earthing",
+        choices=EARTHINGS,
+        help="of the collector's neutral; else no earth stage is set",
+    )
     parser.add_argument("--name", default="My farm")
 
 
@@ -152,7 +157,10 @@ def quickstart(args: Namespace) -> int:
     """Write a complete study from a few figures, with the rest assumed and marked."""
     _refuse_to_replace(args)
     study = quick_study(
-        **{key: getattr(args, key) for key in (*_FIGURES, "strings", "impedance_pct", "name")}
+        **{
+            key: getattr(args, key)
+            for key in (*_FIGURES, "strings", "impedance_pct", "name", "earthing")
+        }
     )
     write_study(study, args.output)
     for warning in study.warnings:

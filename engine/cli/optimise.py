@@ -9,6 +9,7 @@ from windrelay.engine.errors import StudyError, did_you_mean
 from windrelay.engine.files import csv_text
 from windrelay.engine.methods.fronts import front_of
 from windrelay.engine.methods.single import solve_problem
+from windrelay.engine.network.earth import earth_table, missing_earth_data
 from windrelay.engine.network.outage_lists import with_outages
 from windrelay.engine.network.states import states_of
 from windrelay.engine.problem.model import Problem
@@ -87,6 +88,9 @@ def configure_currents(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--computed", action="store_true", help="use the network even if there is a faults table"
     )
+    parser.add_argument(
+        "--earth", action="store_true", help="earth faults, in residual amperes, turbines stopped"
+    )
 
 
 def currents(args: Namespace) -> int:
@@ -103,7 +107,10 @@ def currents(args: Namespace) -> int:
     if args.scenario not in states:
         hint = did_you_mean(args.scenario, filter(None, states))
         raise StudyError(f"No studied outage is named {args.scenario!r}.{hint}")
-    faults = states[args.scenario].faults
+    if args.earth and (empty := missing_earth_data(study)):
+        raise StudyError(f"Earth faults need earthing data. Fill in {'; and '.join(empty)}.")
+    state = states[args.scenario]
+    faults = tuple(earth_table(state.circuit).rows(study)) if args.earth else state.faults
     columns = [
         "fault",
         "impedance_ohm",

@@ -2,13 +2,15 @@
 
 import time
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from windrelay.engine.arrays import Floats, Ints
 from windrelay.engine.errors import NoSolutionError, StudyError
 from windrelay.engine.methods import single
+from windrelay.engine.methods.conflicts import proven_impossible, require_possible
 from windrelay.engine.methods.request import NotApplicableError, Request
 from windrelay.engine.problem.diagnose import require_pickups
 from windrelay.engine.problem.model import Problem
@@ -16,19 +18,21 @@ from windrelay.engine.problem.solution import SAME, Front, Solution, accept, und
 from windrelay.engine.proof import exact
 from windrelay.engine.proof.choices import NoneExistError, TooLargeError
 from windrelay.engine.proof.milp import binary_count
-from windrelay.engine.proof.pareto import spread
+from windrelay.engine.proof.pareto import spread, thinned
+from windrelay.engine.proof.whole_front import WholeFront, checked_front, whole_front
 from windrelay.engine.search.layout import layout_of
+from windrelay.engine.search.margins import Margins
 from windrelay.engine.search.progress import Progress, silent
 from windrelay.engine.search.robust import reoptimise
 
 MOST_POINTS = 200
-_MILP_RESOLUTION = 1e-5
-"""The share of the energy at stake below which the MILP does not tell two points apart."""
+TOLERANCE = 0.005
+"""Where output is curtailed, a front is thinned to within this share of the energy at stake."""
 
 
 def front_of(problem: Problem, request: Request, progress: Progress = silent) -> Front:
-    """Return the undominated solutions that the method finds, at most ``MOST_POINTS`` of them."""
-    return _timed(problem, request, progress, np.inf, MOST_POINTS)
+    """Return the undominated solutions that the method finds, thinned if they are many."""
+    return _timed(problem, request, progress, _Wanted())
 
 
 def best_within(
@@ -37,55 +41,76 @@ def best_within(
     slowest_s: float | None,
     ens_mwh: float | None,
     progress: Progress = silent,
+    objective_s: float | None = None,
 ) -> Solution:
     """Return the fastest solution within an energy limit; without one, the one that loses least.
 
     ``slowest_s`` becomes a hard time limit on every relay, so the answer may lie off the front.
+    ``objective_s`` limits the objective, such as the mean clearing time.
     """
-    if any(limit is not None and not limit >= 0 for limit in (slowest_s, ens_mwh)):
+    if any(limit is not None and not limit >= 0 for limit in (slowest_s, ens_mwh, objective_s)):
         raise StudyError("A limit must be a number, 0 or more.")
     if slowest_s is not None:
         limit_s = np.minimum(problem.devices.hard_limit_s, max(slowest_s, SAME))
         problem = replace(problem, devices=replace(problem.devices, hard_limit_s=limit_s))
-    most_mwh = np.inf if ens_mwh is None else ens_mwh + SAME
-    solutions = _timed(problem, request, progress, most_mwh, 2).solutions
-    if solutions[-1].ens_mwh > most_mwh:
-        least = f"The least found is {solutions[-1].ens_mwh:,.2f} MWh a year."
+    wanted = _Wanted(
+        most_mwh=np.inf if ens_mwh is None else ens_mwh + SAME,
+        most_s=np.inf if objective_s is None else objective_s + SAME,
+        one="last" if ens_mwh is None else "fastest",
+    )
+    best = _timed(problem, request, progress, wanted).solutions[0]
+    if best.ens_mwh > wanted.most_mwh:
+        least = f"The least found is {best.ens_mwh:,.2f} MWh a year."
         raise NoSolutionError([f"No settings lose as little as {ens_mwh:,g} MWh. {least}"])
-    return solutions[-1 if ens_mwh is None else 0]
+    if best.objective_s > wanted.most_s:
+        least = f"The fastest found takes {best.objective_s:.4f} s."
+        raise NoSolutionError(
+            [f"No settings within these limits are as fast as {objective_s:g} s. {least}"]
+        )
+    return best
 
 
-def _timed(
-    problem: Problem, request: Request, progress: Progress, most_mwh: float, most: int
-) -> Front:
+@dataclass(frozen=True)
+class _Wanted:
+    """Which points of a front to return: all, or the best one within a limit."""
+
+    most_mwh: float = np.inf
+    most_s: float = np.inf
+    one: Literal["fastest", "last"] | None = None
+
+    def of(self, cost_s: Floats, ens_mwh: Floats, curtailed: bool) -> Ints:
+        """Pick the points. If none is within the limits, it is the nearest."""
+        if self.one == "fastest":
+            return np.array([min((ens_mwh > self.most_mwh).sum(), len(ens_mwh) - 1)])
+        if self.one == "last":
+            return np.array([max((cost_s <= self.most_s).sum() - 1, 0)])
+        if curtailed:
+            return thinned(ens_mwh, TOLERANCE * np.ptp(ens_mwh))
+        return spread(cost_s, ens_mwh, MOST_POINTS)
+
+
+def _timed(problem: Problem, request: Request, progress: Progress, wanted: _Wanted) -> Front:
     require_pickups(problem)
     started = time.perf_counter()
     try:
-        front = _dispatch(problem, request, progress, most_mwh, most)
+        front = _dispatch(problem, request, progress, wanted)
     except NoneExistError:
-        raise single.proven_impossible(problem) from None
-    values = np.array([(solution.objective_s, solution.ens_mwh) for solution in front.solutions])
+        raise proven_impossible(problem) from None
+    solutions = front.solutions
+    if wanted.one or not front.tolerance_mwh:
+        cost_s, ens_mwh = np.array([(s.objective_s, s.ens_mwh) for s in solutions]).T
+        solutions = tuple(solutions[i] for i in wanted.of(cost_s, ens_mwh, curtailed=False))
     return replace(
         front,
-        solutions=tuple(
-            front.solutions[i] for i in _shown(values[:, 0], values[:, 1], most_mwh, most)
-        ),
-        size=front.size or len(values),
+        solutions=tuple(single.with_earth_stages(problem, request, solutions)),
+        size=front.size or len(front.solutions),
         solve_time_s=time.perf_counter() - started,
     )
 
 
-def _shown(cost_s: Floats, ens_mwh: Floats, most_mwh: float, most: int) -> Ints:
-    """Spread ``most`` points over those within the limit; keep the last even if it is not."""
-    first = min(int((ens_mwh > most_mwh).sum()), len(ens_mwh) - 1)
-    return first + spread(cost_s[first:], ens_mwh[first:], most)
-
-
-def _dispatch(
-    problem: Problem, request: Request, progress: Progress, most_mwh: float, most: int
-) -> Front:
-    if not _energy_at_stake_mwh(problem):
-        solution = single.solve_problem(problem, request, progress)
+def _dispatch(problem: Problem, request: Request, progress: Progress, wanted: _Wanted) -> Front:
+    if problem.at_stake_mwh <= SAME:
+        solution = single.fastest(problem, request, progress)
         return Front(
             solutions=(solution,), method=solution.method, complete=solution.proven_optimal
         )
@@ -95,7 +120,7 @@ def _dispatch(
         return _searched_front(problem, request, progress)
     progress(0.0, "working out every trade-off")
     try:
-        return _exact_front(problem, most_mwh, most)
+        return _exact_front(problem, wanted)
     except NotApplicableError:
         if request.method == "exact":
             raise
@@ -121,41 +146,44 @@ def instant_front(problem: Problem) -> Front | None:
     return None
 
 
-def _energy_at_stake_mwh(problem: Problem) -> float:
-    outages = problem.outages
-    return float(outages.mwh_per_mw @ outages.tripped_mw(outages.trips(problem.lowest_pickup_a)))
+def _exact_front(problem: Problem, wanted: _Wanted) -> Front:
+    margins = Margins.first(problem, every_pair=True)
+    radial, curtailed = (
+        exact.is_radial(problem, layout_of(problem, margins)),
+        problem.outages.curtailed,
+    )
 
+    def points(whole: WholeFront) -> Ints:
+        """A front that dropped links stands only if its points meet them. One that overcounted
+        energy has to be sorted again. Either way every point is needed, or all within tolerance."""
+        if whole.complete and radial:
+            return wanted.of(whole.cost_s, whole.ens_mwh, curtailed)
+        return thinned(whole.ens_mwh, curtailed * TOLERANCE * np.ptp(whole.ens_mwh))
 
-def _exact_front(problem: Problem, most_mwh: float, most: int) -> Front:
-    layout = layout_of(problem)
     try:
-        whole = exact.whole_front(problem, layout, exact.MOST_SPLITS)
+        whole, settings = checked_front(problem, margins, points)
+        solutions = [accept(problem, each, "exact") for each in settings]
     except TooLargeError:
         raise NotApplicableError(single.TOO_LARGE) from None
-    if not len(whole.cost_s):
-        raise NoneExistError
-    # A front that dropped links stands only if all its points meet them. One that overcounted
-    # energy has to be sorted again. Either way every point is needed.
-    trusted = whole.complete and exact.is_radial(problem, layout)
-    every = np.arange(len(whole.cost_s))
-    points = _shown(whole.cost_s, whole.ens_mwh, most_mwh, most) if trusted else every
-    try:
-        solutions = [accept(problem, whole.settings(point), "exact") for point in points]
     except NoSolutionError:
-        if exact.is_radial(problem, layout):
+        if radial:
             raise
         raise NotApplicableError(single.MESHED) from None
     kept = undominated(map(single.proven, solutions) if whole.complete else solutions)
+    size = len(whole.cost_s) if whole.complete and len(whole.cost_s) > len(settings) else len(kept)
     return Front(
         solutions=kept,
         method="exact",
         complete=whole.complete,
-        size=len(every) if len(points) < len(every) else len(kept),
+        size=size,
+        tolerance_mwh=curtailed * TOLERANCE * float(np.ptp(whole.ens_mwh)),
     )
 
 
 def _searched_front(problem: Problem, request: Request, progress: Progress) -> Front:
     rng = request.rng()
+    if len(problem.limits) or len(problem.couples):
+        require_possible(problem)
 
     def search(raised: Problem, start: Solution | None, report: Progress) -> Solution:
         if (
@@ -163,7 +191,12 @@ def _searched_front(problem: Problem, request: Request, progress: Progress) -> F
             and request.method in ("auto", "exact")
             and exact.has_custom_curves(raised)
         ):
-            return single.solve_problem(raised, request, report)
+            return single.fastest(raised, request, report)
+        if start and len(raised.couples):
+            try:
+                require_possible(raised)
+            except NoneExistError:
+                raise NoSolutionError([]) from None
         started = time.perf_counter()
         solution = request.search(raised, rng).run(start.settings if start else None, report)
         return replace(solution, solve_time_s=time.perf_counter() - started)
@@ -171,7 +204,7 @@ def _searched_front(problem: Problem, request: Request, progress: Progress) -> F
     solutions = reoptimise(problem, search, progress)
     if not exact.has_custom_curves(problem):
         with suppress(TooLargeError):
-            whole = exact.whole_front(problem, layout_of(problem))
+            whole = whole_front(problem, layout_of(problem))
             if whole.complete:
                 solutions = tuple(
                     single.bounded(s, float(whole.cost_s[whole.ens_mwh <= s.ens_mwh + 1e-6][0]))
@@ -184,7 +217,7 @@ def _milp_front(problem: Problem, request: Request, progress: Progress) -> Front
     """Solve again and again, each time asking for less energy lost than before."""
     deadline = time.monotonic() + request.time_limit_s
     milp, solver = single.milp_of(problem)
-    at_stake_mwh = _energy_at_stake_mwh(problem)
+    at_stake_mwh, curtailed = problem.at_stake_mwh, problem.outages.curtailed
     found: list[Solution] = []
     limit_mwh, ended = np.inf, False
     while not found or time.monotonic() < deadline:
@@ -200,7 +233,13 @@ def _milp_front(problem: Problem, request: Request, progress: Progress) -> Front
         if found and answer.settings is None:
             break
         found.append(single.from_answer(problem, answer, solver, request.time_limit_s))
-        limit_mwh = min(limit_mwh, found[-1].ens_mwh) - _MILP_RESOLUTION * at_stake_mwh
+        step_mwh = single.MILP_RESOLUTION * at_stake_mwh
+        if curtailed:  # What is saved so far is at most what is at stake in the end.
+            step_mwh = max(step_mwh, TOLERANCE * (found[0].ens_mwh - found[-1].ens_mwh))
+        limit_mwh = min(limit_mwh, found[-1].ens_mwh) - step_mwh
         milp.limit_energy(limit_mwh)
     complete = ended and all(solution.proven_optimal for solution in found)
-    return Front(solutions=undominated(found), method="milp", complete=complete)
+    tolerance_mwh = curtailed * TOLERANCE * (found[0].ens_mwh - found[-1].ens_mwh)
+    return Front(
+        solutions=undominated(found), method="milp", complete=complete, tolerance_mwh=tolerance_mwh
+    )

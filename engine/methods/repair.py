@@ -1,17 +1,19 @@
 """The fewest relay changes that make some settings feasible, since each change is a site visit."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from windrelay.engine.errors import NoSolutionError
 from windrelay.engine.methods import single
+from windrelay.engine.methods.conflicts import proven_impossible
 from windrelay.engine.methods.request import TIME_LIMIT_S
 from windrelay.engine.problem.diagnose import require_pickups
+from windrelay.engine.problem.earth import with_earth
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import Solution, accept
 from windrelay.engine.proof import exact
 from windrelay.engine.proof.choices import NoneExistError, TooLargeError
-from windrelay.engine.study.setting import in_service
+from windrelay.engine.study.setting import Setting, in_service, with_earth_of
 
 METHOD = "fewest changes"
 
@@ -30,22 +32,53 @@ def fewest_changes(problem: Problem) -> Repair:
 
     Of equally few changes it takes those that add no trip on transferred load, then the fastest.
     """
+    today = in_service(problem.study)
+    solution, proven = _repaired(problem, today)
+    earth = problem.earth
+    if earth and (stages := in_service(earth.study)):
+        visited = {
+            new.relay
+            for new in solution.settings
+            if with_earth_of(new, old := today.get(new.relay)) != old
+        }
+        with single.earth_failures():
+            own, own_proven = _repaired(
+                earth,
+                {
+                    n: s
+                    for n, s in stages.items()
+                    if n not in visited or earth.devices.index[n] in earth.kept
+                },
+            )
+        settings = with_earth(solution.settings, earth, own.settings)
+        # Each stage has its fewest changes. Together they have, if one stage's are all there are.
+        more = {new.relay for new in own.settings if new != stages.get(new.relay)} - visited
+        solution, proven = (
+            accept(problem, settings, METHOD),
+            proven and own_proven and not (more and visited),
+        )
+    else:
+        settings = tuple(with_earth_of(new, today.get(new.relay)) for new in solution.settings)
+        solution = replace(solution, settings=settings)
+    changed = [new.relay for new in solution.settings if new != today.get(new.relay)]
+    return Repair(solution, changed, proven)
+
+
+def _repaired(problem: Problem, today: Mapping[str, Setting]) -> tuple[Solution, bool]:
+    """Repair one problem's own stage, and say whether the changes are proven fewest."""
     require_pickups(problem)
-    today, index = in_service(problem.study), problem.devices.index
-    kept = {index[name]: own for name, own in today.items()}
+    kept = {problem.devices.index[name]: with_earth_of(own, None) for name, own in today.items()}
     priced = replace(exact.with_standard_curves(problem), kept=kept)
     proven = not exact.has_custom_curves(problem)
     try:
         try:
-            solution = accept(problem, exact.optimum(priced), METHOD)
+            return accept(problem, exact.optimum(priced)[0], METHOD), proven
         except (NoSolutionError, TooLargeError):
             milp, solver = single.milp_of(priced)
             answer = milp.solve(TIME_LIMIT_S)
             solution = single.from_answer(
                 problem, replace(answer, bound_s=None), solver, TIME_LIMIT_S
             )
-            solution, proven = replace(solution, method=METHOD), proven and answer.finished
+            return replace(solution, method=METHOD), proven and answer.finished
     except NoneExistError:
-        raise single.proven_impossible(exact.with_standard_curves(problem)) from None
-    changed = [new.relay for new in solution.settings if new != today.get(new.relay)]
-    return Repair(solution, changed, proven)
+        raise proven_impossible(exact.with_standard_curves(problem)) from None

@@ -1,27 +1,32 @@
 """Find one solution: the fastest settings."""
 
 import time
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 import numpy as np
 
 from windrelay.engine.errors import NoSolutionError
+from windrelay.engine.methods import ties
+from windrelay.engine.methods.conflicts import proven_impossible, require_possible
 from windrelay.engine.methods.request import NotApplicableError, Request
 from windrelay.engine.problem.diagnose import require_pickups
+from windrelay.engine.problem.earth import with_earth
 from windrelay.engine.problem.model import Problem
-from windrelay.engine.problem.solution import Solution, accept
+from windrelay.engine.problem.solution import SAME, Solution, accept
 from windrelay.engine.proof import exact
 from windrelay.engine.proof.bound import lower_bound
 from windrelay.engine.proof.choices import NoneExistError, TooLargeError
-from windrelay.engine.proof.milp import Answer, Milp, binary_count
+from windrelay.engine.proof.milp import TOLERANCE, Answer, Milp, binary_count
 from windrelay.engine.search.layout import layout_of
 from windrelay.engine.search.progress import Progress, silent
 from windrelay.engine.search.solvers import Solver, find_solver
 
 MILP_BINARIES = 2_000
 """Beyond this size ``auto`` searches instead: CBC seldom beats DE-LP-DFS within its time limit."""
-_MILP_TOLERANCE = 1e-6
+MILP_RESOLUTION = 1e-5
+"""The share of the energy at stake below which the MILP does not tell two points apart."""
 
 MESHED = (
     "The exact method cannot solve this study: some relay has several backups, or backups form a "
@@ -31,14 +36,49 @@ TOO_LARGE = "This study is too large for the exact method. Use the method de-lp-
 
 
 def solve_problem(problem: Problem, request: Request, progress: Progress = silent) -> Solution:
-    """Return the fastest settings that the method finds."""
-    require_pickups(problem)
+    """Return the fastest settings that the method finds; of those, the ones that lose least."""
     started = time.perf_counter()
+    solution = with_earth_stages(problem, request, [fastest(problem, request, progress)])[0]
+    return replace(solution, solve_time_s=time.perf_counter() - started)
+
+
+def fastest(problem: Problem, request: Request, progress: Progress) -> Solution:
+    """Return the fastest settings of a problem's own stage, without its earth stages."""
+    require_pickups(problem)
     try:
-        solution = _dispatch(problem, request, progress)
+        return _dispatch(problem, request, progress)
     except NoneExistError:
         raise proven_impossible(problem) from None
-    return replace(solution, solve_time_s=time.perf_counter() - started)
+
+
+def with_earth_stages(
+    problem: Problem, request: Request, solutions: Sequence[Solution]
+) -> list[Solution]:
+    """Add the fastest earth stages, which do not depend on the phase ones, to some solutions."""
+    if problem.earth is None:
+        return list(solutions)
+    with earth_failures():
+        earth = fastest(
+            problem.earth, Request(seed=request.seed, time_limit_s=request.time_limit_s), silent
+        )
+    return [
+        replace(
+            solution,
+            settings=with_earth(solution.settings, problem.earth, earth.settings),
+            proven_optimal=solution.proven_optimal and earth.proven_optimal,
+        )
+        for solution in solutions
+    ]
+
+
+@contextmanager
+def earth_failures() -> Iterator[None]:
+    """Say that a failure concerns the earth stages."""
+    try:
+        yield
+    except NoSolutionError as error:
+        ending = "To set the other stages meanwhile, leave earth out of the key stages."
+        raise NoSolutionError(["The earth stages cannot be set.", *error.reasons, ending]) from None
 
 
 def _dispatch(problem: Problem, request: Request, progress: Progress) -> Solution:
@@ -71,34 +111,26 @@ def proven(solution: Solution) -> Solution:
     return replace(solution, proven_optimal=True, lower_bound_s=solution.objective_s)
 
 
-def proven_impossible(problem: Problem) -> NoSolutionError:
-    """Return the error for a problem without solutions, naming what a search leaves unmet."""
+def _exact(problem: Problem, least_energy: bool = True) -> Solution:
     try:
-        Request().search(problem).run(None, silent)
-    except NoSolutionError as closest:
-        heading = "It is proven that no settings meet every limit. At the closest found:"
-        return NoSolutionError([heading, *closest.reasons[1:]])
-    return NoSolutionError(
-        ["The limits can be met only to within rounding error. Relax cti_s or t_max_s slightly."]
-    )
-
-
-def _exact(problem: Problem) -> Solution:
-    try:
-        return proven(accept(problem, exact.optimum(problem), "exact"))
+        settings, margins = exact.optimum(problem)
+        solution = proven(accept(problem, settings, "exact"))
     except TooLargeError:
         raise NotApplicableError(TOO_LARGE) from None
     except NoSolutionError:
         if exact.is_radial(problem, layout_of(problem)):
             raise
         raise NotApplicableError(MESHED) from None
+    return ties.least_energy(problem, solution, margins) if least_energy else solution
 
 
 def _search(problem: Problem, request: Request, progress: Progress) -> Solution:
-    solution = request.search(problem).run(None, progress)
+    if len(problem.limits) or len(problem.couples):
+        require_possible(problem)
+    solution = ties.polished(problem, request.search(problem).run(None, progress))
     if not exact.has_custom_curves(problem):
         with suppress(NotApplicableError):
-            return bounded(solution, _exact(problem).objective_s)
+            return bounded(solution, _exact(problem, least_energy=False).objective_s)
     return bounded(solution, lower_bound(problem, layout_of(problem), solution.objective_s).cost_s)
 
 
@@ -112,9 +144,9 @@ def _search_from_bound(problem: Problem, request: Request, progress: Progress) -
     progress(0.0, "bounding the objective")
     known_s = np.inf
     with suppress(NotApplicableError, NoneExistError):
-        known_s = _exact(exact.with_standard_curves(problem)).objective_s
+        known_s = _exact(exact.with_standard_curves(problem), least_energy=False).objective_s
     bound = lower_bound(problem, layout_of(problem), known_s)
-    solution = request.search(problem).run(bound.near, progress)
+    solution = ties.polished(problem, request.search(problem).run(bound.near, progress))
     return replace(bounded(solution, bound.cost_s), method="bound+de-lp-dfs")
 
 
@@ -123,7 +155,7 @@ def milp_of(problem: Problem) -> tuple[Milp, Solver]:
     if exact.has_custom_curves(problem):
         raise NotApplicableError("The method milp takes standard curves only. Use the method auto.")
     solver = find_solver()
-    return Milp(problem, layout_of(problem), solver), solver
+    return Milp(problem, solver), solver
 
 
 def from_answer(problem: Problem, answer: Answer, solver: Solver, time_limit_s: float) -> Solution:
@@ -138,11 +170,25 @@ def from_answer(problem: Problem, answer: Answer, solver: Solver, time_limit_s: 
     solution = replace(accept(problem, answer.settings, "milp"), solver=solver.name)
     if answer.bound_s is None:
         return solution
-    tight = solution.objective_s - answer.bound_s <= _MILP_TOLERANCE * max(1.0, answer.bound_s)
+    tight = solution.objective_s - answer.bound_s <= TOLERANCE * max(1.0, answer.bound_s)
     return proven(solution) if answer.finished and tight else bounded(solution, answer.bound_s)
 
 
 def _milp(problem: Problem, request: Request, progress: Progress) -> Solution:
     milp, solver = milp_of(problem)
     progress(0.0, f"solving with {solver.name}")
-    return from_answer(problem, milp.solve(request.time_limit_s), solver, request.time_limit_s)
+    deadline = time.monotonic() + request.time_limit_s
+    best = from_answer(problem, milp.solve(request.time_limit_s), solver, request.time_limit_s)
+    best = ties.polished(problem, best)
+    while (
+        best.proven_optimal and ties.could_lose_less(problem, best) and time.monotonic() < deadline
+    ):
+        milp.limit_energy(best.ens_mwh - MILP_RESOLUTION * problem.at_stake_mwh)
+        try:
+            other = from_answer(problem, milp.solve(deadline - time.monotonic()), solver, 0.0)
+        except (NoneExistError, NoSolutionError):
+            break
+        if other.objective_s > best.objective_s + SAME:
+            break
+        best = ties.polished(problem, replace(proven(other), solver=best.solver))
+    return best

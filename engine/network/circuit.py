@@ -1,12 +1,13 @@
 """The live branches of one state as arrays, and their admittances."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from windrelay.engine.arrays import Complexes, Floats, Ints
+from windrelay.engine.arrays import Bools, Complexes, Floats, Ints
 from windrelay.engine.network.topology import Topology
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.schema import Transformer
@@ -99,4 +100,69 @@ class Circuit:
         for branch, row in self.transformers.items():
             series_ohm[branch], turns[self.hv_end(branch)] = leakage_ohm(row), row.hv_kv / row.lv_kv
         own_s = 1 / (np.repeat(series_ohm, 2) * turns**2)
-        return TwoPorts(own_s, -1 / (series_ohm * turns[::2] * turns[1::2]), series_ohm)
+        mutual_s = -1 / (series_ohm * turns[::2] * turns[1::2])
+        return TwoPorts(own_s, np.asarray(mutual_s, dtype=complex), series_ohm)
+
+    @cached_property
+    def feeding(self) -> Ints:
+        """The branch that feeds each bus."""
+        buses = self.topology.buses.values()
+        return np.array([self.branches.get(bus.branch or "", NONE) for bus in buses], dtype=np.intp)
+
+    @cached_property
+    def guard(self) -> Ints:
+        """The relay in whose zone each bus lies."""
+        guards = (self.topology.facing(bus.guard) for bus in self.topology.buses.values())
+        return np.array([self.position_of(name) for name in guards], dtype=np.intp)
+
+    def _count_behind(self, branches: Collection[int]) -> Ints:
+        """Count, for each bus, how many of some branches lie between it and the grid."""
+        count, near = [0] * len(self.buses), self.bus_at[::2].tolist()
+        for bus, branch in enumerate(self.feeding.tolist()):
+            if branch != NONE:
+                count[bus] = count[near[branch]] + (branch in branches)
+        return np.array(count, dtype=np.intp)
+
+    @cached_property
+    def shifted(self) -> Bools:
+        """The buses behind an odd number of delta-wye transformers."""
+        shifting = {branch for branch, row in self.transformers.items() if row.shifts_phases}
+        return np.asarray(self._count_behind(shifting) % 2 == 1)
+
+    @cached_property
+    def turns(self) -> Floats:
+        """The current at each bus for one ampere from the grid, by the windings' ratios."""
+        turns = [1.0] * len(self.buses)
+        for branch, (near, far) in enumerate(self.bus_at.reshape(-1, 2).tolist()):
+            turns[far] = turns[near]
+            if row := self.transformers.get(branch):
+                turns[far] *= (row.hv_kv / row.lv_kv) ** (-1 if self.hv_end(branch) % 2 else 1)
+        return np.array(turns)
+
+    @cached_property
+    def in_turbine(self) -> Bools:
+        """The buses behind a turbine's transformer that no studied relay protects."""
+        own = {row.transformer for row in self.study.turbine_transformers.values()}
+        own -= {relay.branch or "" for relay in self.study.relays}
+        return self._count_behind({self.branches[n] for n in own if n in self.branches}) > 0
+
+    @cached_property
+    def rating_a(self) -> Floats:
+        """The continuous rating at each end."""
+        by_cable = {cable.cable: cable.rating_a for cable in self.study.cables}
+        by_section = {row.section: by_cable[row.cable] for row in self.study.sections}
+        rating_a = np.repeat([by_section.get(name, np.inf) for name in self.branches], 2)
+        for branch, row in self.transformers.items():
+            rating_a[self.hv_end(branch)] = row.rated_a(row.hv_bus)
+            rating_a[self.hv_end(branch) ^ 1] = row.rated_a(row.lv_bus)
+        return np.asarray(rating_a, dtype=float)
+
+    @cached_property
+    def bus_names(self) -> list[str]:
+        """The buses by position."""
+        return list(self.buses)
+
+    @cached_property
+    def branch_names(self) -> list[str]:
+        """The branches by position."""
+        return list(self.branches)

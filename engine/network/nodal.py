@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.linalg import splu
 
-from windrelay.engine.arrays import Complexes, Floats, Ints, Real
+from windrelay.engine.arrays import Columns, Complexes, Floats, Ints, Real
 from windrelay.engine.network.circuit import NONE, Circuit, TwoPorts, impedance_ohm
 
 _DENSE_BUSES = 120
@@ -19,7 +19,7 @@ _DENSE_BUSES = 120
 
 
 @dataclass(frozen=True, eq=False)
-class Sites:
+class Sites(Columns):
     """Places of faults: at a bus, or inside a branch at a share of its length from the grid."""
 
     near: Ints
@@ -50,19 +50,22 @@ class Sites:
         end = circuit.relay_end[relay]
         return cls.inside(circuit, end // 2, 1.0).where(end % 2 == 1, circuit.bus_at[end])
 
-    @classmethod
-    def join(cls, *parts: "Sites") -> "Sites":
-        """Put several lists of sites together."""
-        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
-
     def where(self, kept: np.ndarray, buses: Ints) -> "Sites":
         """Keep some sites, and move the others to these buses."""
         pairs = zip(vars(self).values(), vars(Sites.at(buses)).values(), strict=True)
         return Sites(*(np.where(kept, own, other) for own, other in pairs))
 
-    def take(self, which: np.ndarray) -> "Sites":
-        """Return some of the sites, in the shape of ``which``."""
-        return Sites(*(column[which] for column in vars(self).values()))
+    @property
+    def bus(self) -> Ints:
+        """The bus nearest to each."""
+        return np.where(self.along > 0.5, self.far, self.near)
+
+    def place(self, circuit: Circuit, row: int) -> str:
+        """Name a site at a bus or at a branch's end, to follow "at"."""
+        if self.branch[row] == NONE:
+            return f"bus {circuit.bus_names[self.near[row]]}"
+        end = "end" if self.along[row] else "start"
+        return f"the {end} of {circuit.branch_names[self.branch[row]]}"
 
 
 class Sequence:
@@ -75,7 +78,7 @@ class Sequence:
         values = np.concatenate([shunt_s, ports.own_s, np.repeat(ports.mutual_s, 2)])
         cells = np.concatenate([every, own, own]), np.concatenate([every, own, opposite])
         admittance = coo_array((values, cells), shape=(count, count))
-        self.z_ohm: Complexes = (
+        self.z_ohm: Complexes = np.asarray(
             np.linalg.inv(admittance.toarray())
             if count <= _DENSE_BUSES
             else splu(admittance.tocsc()).solve(np.eye(count, dtype=complex, order="F"))
@@ -113,7 +116,7 @@ class Faults:
         self._circuit, study, kv = circuit, circuit.study, circuit.kv
         sources_s = np.zeros(len(kv), dtype=complex)
         for grid in study.grids:
-            mva = (least and grid.min_fault_mva) or grid.fault_mva
+            mva = grid.level_mva(least)
             sources_s[circuit.buses[grid.bus]] += 1 / impedance_ohm(grid.kv, mva, grid.r_over_x)
         for turbine in study.turbines if running else ():
             if (bus := circuit.buses.get(turbine.bus)) is not None:

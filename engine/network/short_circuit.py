@@ -1,11 +1,11 @@
 """The studied faults: each relay's own, at each fault resistance."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from windrelay.engine.arrays import Floats, Ints
+from windrelay.engine.arrays import Columns, Floats, Ints
 from windrelay.engine.network.circuit import NONE, Circuit
 from windrelay.engine.network.nodal import Faults, Sites
 from windrelay.engine.study.model import Study
@@ -13,7 +13,7 @@ from windrelay.engine.study.schema import Fault
 
 
 @dataclass(frozen=True, eq=False)
-class FaultTable:
+class FaultTable(Columns):
     """The columns of a ``faults`` table, with relays by position."""
 
     fault: np.ndarray
@@ -26,9 +26,6 @@ class FaultTable:
     """NaN where the backup is ``NONE``."""
     weight: Floats
     """NaN where none is given."""
-
-    def __len__(self) -> int:
-        return len(self.fault)
 
     @classmethod
     def of(cls, study: Study, rows: Sequence[Fault]) -> "FaultTable":
@@ -45,13 +42,26 @@ class FaultTable:
         )
 
     @classmethod
-    def join(cls, parts: Sequence["FaultTable"]) -> "FaultTable":
-        """Put several tables one under the other."""
-        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
-
-    def take(self, rows: np.ndarray) -> "FaultTable":
-        """Return some of the rows."""
-        return FaultTable(*(column[rows] for column in vars(self).values()))
+    def solved(
+        cls,
+        study: Study,
+        relay_a: Callable[[Ints, Sites, Floats], Floats],
+        primary: Ints,
+        backup: Ints,
+        sites: Sites,
+        ohm: Floats,
+    ) -> "FaultTable":
+        """Return some relays' own faults, given what a relay sees of a fault."""
+        names = [f"{study.relays[r].relay}/{x:g}" for r, x in zip(primary, ohm, strict=True)]
+        return cls(
+            fault=np.array(names, dtype=object),
+            impedance_ohm=ohm,
+            primary=primary,
+            primary_a=relay_a(primary, sites, ohm),
+            backup=backup,
+            backup_a=relay_a(backup, sites, ohm),
+            weight=np.full(len(primary), np.nan),
+        )
 
     def rows(self, study: Study) -> Iterator[Fault]:
         """Write the rows out."""
@@ -71,7 +81,9 @@ class FaultTable:
 def own_sites(circuit: Circuit, relay: Ints) -> Sites:
     """Return each relay's studied place: along its section, or at a transformer's terminals."""
     on_section = ~np.isin(circuit.relay_end[relay] // 2, list(circuit.transformers))
-    return Sites.past(circuit, relay, on_section * round(circuit.study.options.fault_position, 6))
+    return Sites.past(
+        circuit, relay, np.where(on_section, round(circuit.study.options.fault_position, 6), 0.0)
+    )
 
 
 def relay_faults(circuit: Circuit) -> FaultTable:
@@ -80,14 +92,5 @@ def relay_faults(circuit: Circuit) -> FaultTable:
     if not len(circuit.watching):
         return FaultTable.of(study, ())
     primary, ohm = np.repeat(circuit.watching, len(ohms)), np.tile(ohms, len(circuit.watching))
-    faults, sites, backup = Faults(circuit), own_sites(circuit, primary), circuit.backup[primary]
-    names = [f"{study.relays[relay].relay}/{r:g}" for relay in circuit.watching for r in ohms]
-    return FaultTable(
-        fault=np.array(names, dtype=object),
-        impedance_ohm=ohm,
-        primary=primary,
-        primary_a=faults.relay_a(primary, sites, ohm),
-        backup=backup,
-        backup_a=faults.relay_a(backup, sites, ohm),
-        weight=np.full(len(primary), np.nan),
-    )
+    sites, backup = own_sites(circuit, primary), circuit.backup[primary]
+    return FaultTable.solved(study, Faults(circuit).relay_a, primary, backup, sites, ohm)

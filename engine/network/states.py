@@ -9,9 +9,10 @@ from windrelay.engine.arrays import Floats
 from windrelay.engine.network.circuit import Circuit
 from windrelay.engine.network.load_flow import load_currents_a
 from windrelay.engine.network.nodal import Faults
-from windrelay.engine.network.short_circuit import own_sites, relay_faults
+from windrelay.engine.network.short_circuit import FaultTable, own_sites, relay_faults
+from windrelay.engine.network.survey import Survey
 from windrelay.engine.network.topology import Topology, trace
-from windrelay.engine.network.zones import END_SUFFIX, Survey, ZoneEnd, zone_end_faults, zone_ends
+from windrelay.engine.network.zones import END_SUFFIX, Weakest
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.schema import Fault, Scenario
 
@@ -20,7 +21,7 @@ _NO_LOAD_A = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """One switching state. Currents are computed when first asked for."""
+    """One switching state. Currents are computed once, when first asked for."""
 
     study: Study
     scenario: Scenario | None
@@ -35,6 +36,11 @@ class State:
     def title(self) -> str:
         """The state in words, to follow "in"."""
         return f"outage {self.name}" if self.scenario else "normal operation"
+
+    @cached_property
+    def circuit(self) -> Circuit:
+        """The live network as arrays."""
+        return Circuit(self.study, self.topology)
 
     @cached_property
     def _loads_a(self) -> tuple[Floats, Floats]:
@@ -61,55 +67,67 @@ class State:
         return loads_a
 
     @cached_property
-    def circuit(self) -> Circuit:
-        """The live network as arrays."""
-        return Circuit(self.study, self.topology)
+    def loading(self) -> dict[str, float]:
+        """Each live branch's greatest load over its rating; a transformer's on its low side."""
+        circuit = self.circuit
+        ends = 2 * np.arange(len(circuit.branches))
+        for branch in circuit.transformers:
+            ends[branch] = circuit.hv_end(branch) ^ 1
+        shares = np.maximum(*self._loads_a)[ends] / circuit.rating_a[ends]
+        return dict(zip(circuit.branches, shares.tolist(), strict=True))
 
     @cached_property
-    def faults(self) -> tuple[Fault, ...]:
-        """The studied faults. A ``faults`` table stands for the normal topology's."""
-        ends = zone_end_faults(self.zone_ends) if self.study.options.zone_end_faults else ()
+    def studied(self) -> FaultTable:
+        """Each relay's own faults. A ``faults`` table stands for the normal topology's."""
         if self.scenario is None and self.study.faults:
-            studied = self.study.impedances_ohm
-            given = [row for row in self.study.faults if row.impedance_ohm in studied]
-            names = {row.fault for row in given}
-            return (*given, *(end for end in ends if end.fault not in names))
-        return (*relay_faults(self.circuit).rows(self.study), *ends)
-
-    @cached_property
-    def zone_ends(self) -> dict[str, ZoneEnd]:
-        """Each relay's weakest far-end fault."""
-        return zone_ends(self.study, self.topology)
+            ohms = self.study.impedances_ohm
+            return FaultTable.of(
+                self.study, [r for r in self.study.faults if r.impedance_ohm in ohms]
+            )
+        return relay_faults(self.circuit)
 
     @cached_property
     def survey(self) -> Survey:
-        """Faults at both ends of every branch."""
-        return Survey(self.study, self.topology)
+        """Faults all over the network. Only a state with a live branch has one."""
+        return Survey(self.circuit)
 
     @cached_property
-    def loading(self) -> dict[str, float]:
-        """Each live branch's current at full output, over its rating."""
-        rating_a = {cable.cable: cable.rating_a for cable in self.study.cables}
-        rated = {(row.section, row.from_bus): rating_a[row.cable] for row in self.study.sections}
-        rated |= {(t.transformer, t.lv_bus): t.rated_a(t.lv_bus) for t in self.study.transformers}
-        return {
-            end[0]: amps / rated[end] for end, amps in self.branch_load_a.items() if end in rated
-        }
+    def _weakest(self) -> Weakest:
+        """Without the rule reach, ``zone_end_faults`` goes on into listed turbine transformers."""
+        keys = self.study.options
+        if keys.zone_end_faults and "reach" not in keys.enforced and self.circuit.in_turbine.any():
+            stopped, running = (Faults(self.circuit, running=r, least=True) for r in (False, True))
+            return Weakest.of(self.circuit, (stopped, running), into_turbines=True)
+        return self.survey.weakest
+
+    @cached_property
+    def zone_ends(self) -> FaultTable:
+        """Each relay's weakest fault, unless the studied ones have it by name."""
+        if not len(self.circuit.watching):
+            return FaultTable.of(self.study, ())
+        ends, given = self._weakest.table(), set(self.studied.fault)
+        return ends.take(np.array([name not in given for name in ends.fault]))
+
+    @cached_property
+    def faults(self) -> tuple[Fault, ...]:
+        """The studied faults as rows, with the weakest ones if ``zone_end_faults`` is set."""
+        ends = self.zone_ends.rows(self.study) if self.study.options.zone_end_faults else ()
+        return (*self.studied.rows(self.study), *ends)
 
     def sightings_a(self, fault: str, primary: str) -> dict[str, float]:
         """Return the current through a fault's primary, its backups, and all relays beyond them."""
         rows = [row for row in self.faults if (row.fault, row.primary) == (fault, primary)]
-        if not rows:
-            return self.zone_ends[primary].currents_a
-        listed = {primary: rows[0].primary_current_a}
+        listed = {primary: rows[0].primary_current_a} if rows else {}
         listed |= {row.backup: row.backup_current_a or 0.0 for row in rows if row.backup}
-        if primary not in self.topology.relays:
+        path = self.topology.watchers(primary) if primary in self.topology.relays else []
+        if primary not in path:
             return listed
-        if fault == primary + END_SUFFIX and primary in self.zone_ends:
-            return self.zone_ends[primary].currents_a | listed
-        ohm, path = rows[0].impedance_ohm, self.topology.watchers(primary)
-        relays = np.array([self.circuit.relays[name] for name in (primary, *path)])
-        seen_a = Faults(self.circuit).relay_a(relays[1:], own_sites(self.circuit, relays[:1]), ohm)
+        relays = np.array([self.circuit.relays[name] for name in path])
+        if fault == primary + END_SUFFIX:
+            seen_a = self._weakest.sightings_a(relays[0], relays)
+        else:
+            site = own_sites(self.circuit, relays[:1])
+            seen_a = Faults(self.circuit).relay_a(relays, site, rows[0].impedance_ohm)
         return dict(zip(path, seen_a.tolist(), strict=True)) | listed
 
 

@@ -1,171 +1,80 @@
-"""Bolted faults all over the network: the weakest in each relay's zone, and what each stresses."""
+"""Each relay's zone, and the weakest fault in it."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from windrelay.engine.network.circuit import Circuit
+from windrelay.engine.arrays import Floats, Ints, least_of_each
+from windrelay.engine.network.circuit import NONE, Circuit
 from windrelay.engine.network.nodal import Faults, Sites
-from windrelay.engine.network.topology import Topology
-from windrelay.engine.study.model import Study
-from windrelay.engine.study.schema import Fault
+from windrelay.engine.network.short_circuit import FaultTable
 
 PHASE_TO_PHASE = math.sqrt(3) / 2
 """A phase-to-phase fault's current over a three-phase one's, with equal sequence impedances."""
 END_SUFFIX = "/end"
 
 
-class EndFault(Fault):
-    """A far-end fault. It constrains the settings, and adds nothing to the objective."""
+def zone_sites(circuit: Circuit, into_turbines: bool = False) -> tuple[Ints, Sites]:
+    """Return each relay, once for every corner of its zone, and those places.
 
-
-class BusFaults:
-    """A three-phase bolted fault at each of some buses, with or without the turbines' infeed."""
-
-    def __init__(self, study: Study, topology: Topology, buses: list[str], infeed: bool) -> None:
-        self._topology, self._circuit = topology, Circuit(study, topology)
-        self._faults = Faults(self._circuit, running=infeed)
-
-    def through_branch_a(
-        self, bus: str, branch: str, end: str | None, inside: bool = False
-    ) -> float:
-        """Return the current at a branch's end; ``inside`` puts the fault just past that end."""
-        circuit, number = self._circuit, np.array(self._circuit.branches[branch])
-        site = (
-            Sites.inside(circuit, number, 0.0) if inside else Sites.at(np.array(circuit.buses[bus]))
+    A zone runs from its relay to just before the next ones, or to a turbine's transformer.
+    """
+    buses = np.flatnonzero((circuit.guard != NONE) & (into_turbines | ~circuit.in_turbine))
+    inner = circuit.watching[circuit.backup[circuit.watching] != NONE]
+    return np.concatenate([circuit.guard[buses], circuit.backup[inner], circuit.watching]), (
+        Sites.join(
+            Sites.at(buses), Sites.before(circuit, inner), Sites.past(circuit, circuit.watching)
         )
-        at = 2 * number + (end != self._topology.branches[branch][0])
-        return float(abs(self._faults.phasor_a(at, site)))
-
-    def through_relay_a(self, bus: str, relay: str) -> float:
-        """Return the current through a relay."""
-        place = self._topology.relays[relay]
-        return self.through_branch_a(bus, place.branch, place.relay.bus)
+    )
 
 
-@dataclass(frozen=True)
-class ZoneEnd:
-    """The phase-to-phase fault that a relay sees least of, among the far ends of its zone."""
+@dataclass(frozen=True, eq=False)
+class Weakest:
+    """For each relay that watches, the bolted phase-to-phase fault in its zone that it sees least.
 
-    bus: str
-    currents_a: dict[str, float]
-    """Through the relay, then through each one toward the grid."""
+    It is taken at the least grid, with the turbines stopped or running. Across a delta-wye
+    transformer one phase carries more, which is not counted on: the vector group may be assumed.
+    """
 
+    circuit: Circuit
+    sites: Sites
+    running: np.ndarray
+    current_a: Floats
+    backup_a: Floats
+    """What its backup sees of it: a row with the turbines stopped, and one with them running."""
 
-def zone_ends(study: Study, topology: Topology) -> dict[str, ZoneEnd]:
-    """Return each relay's weakest far-end fault, whether the turbines are running or not."""
-    ends: dict[str, set[str]] = defaultdict(set)
-    feeding = {bus.parent for bus in topology.buses.values()}
-    for name, bus in topology.buses.items():
-        if name not in feeding and (guard := topology.facing(bus.guard)):
-            ends[guard].add(name)
-    for name, place in topology.relays.items():
-        if not place.faces_grid and (guard := topology.backup_of(name)):
-            ends[guard].add(place.relay.bus or "")
-    buses = sorted(set().union(*ends.values()))
-    if not buses:
-        return {}
-    cases = [BusFaults(study, topology, buses, infeed) for infeed in (False, True)]
-    found = {}
-    for relay in (relay for relay in topology.relays if relay in ends):
-        sites = [(case, bus) for case in cases for bus in sorted(ends[relay])]
-        case, end = min(sites, key=lambda site: site[0].through_relay_a(site[1], relay))
-        path = topology.watchers(relay)
-        found[relay] = ZoneEnd(
-            end, {r: PHASE_TO_PHASE * case.through_relay_a(end, r) for r in path}
+    @classmethod
+    def of(
+        cls, circuit: Circuit, cases: tuple[Faults, Faults], into_turbines: bool = False
+    ) -> "Weakest":
+        """Find them, given the faults with the turbines stopped and running."""
+        relay, sites = zone_sites(circuit, into_turbines)
+        seen_a = np.array([PHASE_TO_PHASE * case.relay_a(relay, sites) for case in cases])
+        least = least_of_each(relay, seen_a.min(axis=0))
+        sites, seen_a, backup = sites.take(least), seen_a[:, least], circuit.backup[relay[least]]
+        backup_a = np.array([PHASE_TO_PHASE * case.relay_a(backup, sites) for case in cases])
+        return cls(circuit, sites, seen_a[1] < seen_a[0], seen_a.min(axis=0), backup_a)
+
+    def place(self, row: int) -> str:
+        """Name one of the faults."""
+        return f"a phase-to-phase fault at {self.circuit.bus_names[self.sites.bus[row]]}"
+
+    def sightings_a(self, primary: int, relays: Ints) -> Floats:
+        """Return what some relays see of one relay's weakest fault."""
+        row = np.flatnonzero(self.circuit.watching == primary)
+        faults = Faults(self.circuit, running=bool(self.running[row[0]]), least=True)
+        return PHASE_TO_PHASE * faults.relay_a(relays, self.sites.take(row))
+
+    def table(self) -> FaultTable:
+        """Return them as rows of a faults table."""
+        primary, relays = self.circuit.watching, self.circuit.study.relays
+        return FaultTable(
+            fault=np.array([relays[relay].relay + END_SUFFIX for relay in primary], dtype=object),
+            impedance_ohm=np.zeros(len(primary)),
+            primary=primary,
+            primary_a=self.current_a,
+            backup=self.circuit.backup[primary],
+            backup_a=np.where(self.running, self.backup_a[1], self.backup_a[0]),
+            weight=np.zeros(len(primary)),
         )
-    return found
-
-
-def zone_end_faults(ends: dict[str, ZoneEnd]) -> Iterator[Fault]:
-    """Yield far-end faults as rows of a faults table."""
-    for relay, end in ends.items():
-        (_, primary_a), (backup, backup_a), *_ = [*end.currents_a.items(), (None, None)]
-        yield EndFault.model_construct(
-            fault=relay + END_SUFFIX,
-            primary=relay,
-            primary_current_a=primary_a,
-            backup=backup,
-            backup_current_a=backup_a,
-            weight=0.0,
-        )
-
-
-@dataclass(frozen=True)
-class Stress:
-    """A fault, the relay that clears it if its primary fails, and the branches that carry it."""
-
-    place: str
-    cleared_by: str | None
-    """The backup, or the primary where it has none."""
-    relay_a: float
-    branches_a: dict[str, float]
-    """Each at its end toward the grid."""
-
-
-@dataclass(frozen=True)
-class Backfeed:
-    """What a healthy relay carries, from its own turbines, into another relay's close-in fault."""
-
-    primary: str
-    primary_a: float
-    healthy_a: dict[str, float]
-
-
-class Survey:
-    """Faults at both ends of every live branch, with the turbines running."""
-
-    def __init__(self, study: Study, topology: Topology) -> None:
-        self.stresses: list[Stress] = []
-        self.backfeeds: list[Backfeed] = []
-        if all(bus.branch is None for bus in topology.buses.values()):
-            return
-        self._topology = topology
-        faults = BusFaults(study, topology, list(topology.buses), infeed=True)
-        self._add_stresses(faults, {row.transformer for row in study.transformers})
-        self._add_backfeeds(faults)
-
-    def _add_stresses(self, faults: BusFaults, transformers: set[str]) -> None:
-        topology = self._topology
-        near_relay = {p.branch: name for name, p in topology.relays.items() if p.at_near_end}
-        path: dict[str, list[tuple[str, str]]] = {}
-
-        def add(place: str, bus: str, guard: str | None, inside: str | None = None) -> None:
-            carried = {
-                branch: faults.through_branch_a(bus, branch, end) for branch, end in path[bus]
-            }
-            if inside:
-                carried[inside] = faults.through_branch_a(bus, inside, bus, inside=True)
-            relay = next(reversed(topology.watchers(guard)[:2]), None)
-            relay_a = 0.0
-            if relay:
-                own = inside and topology.relays[relay].branch == inside
-                relay_a = carried[inside] if inside and own else faults.through_relay_a(bus, relay)
-            self.stresses.append(Stress(place, relay, relay_a, carried))
-
-        for name, bus in topology.buses.items():
-            if bus.parent is None or bus.branch is None:
-                path[name] = []
-                continue
-            path[name] = [*path[bus.parent], (bus.branch, bus.parent)]
-            guard = near_relay.get(bus.branch, topology.buses[bus.parent].guard)
-            if bus.branch not in transformers:
-                add(f"the start of {bus.branch}", bus.parent, guard, inside=bus.branch)
-            if guard != bus.guard:
-                add(f"the end of {bus.branch}", name, guard)
-            add(f"bus {name}", name, bus.guard)
-
-    def _add_backfeeds(self, faults: BusFaults) -> None:
-        topology = self._topology
-        paths = {name: set(topology.path_to_grid(name)) for name in topology.relays}
-        exposed = [n for n, p in topology.relays.items() if p.faces_grid or not p.relay.directional]
-        for name, place in topology.relays.items():
-            if not place.faces_grid:
-                bus = place.relay.bus or ""
-                healthy = (r for r in exposed if r not in paths[name] and name not in paths[r])
-                primary_a = faults.through_branch_a(bus, place.branch, bus, place.at_near_end)
-                healthy_a = {relay: faults.through_relay_a(bus, relay) for relay in healthy}
-                self.backfeeds.append(Backfeed(name, primary_a, healthy_a))

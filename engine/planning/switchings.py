@@ -13,7 +13,7 @@ from windrelay.engine.network.switching import Collector, Feeder
 from windrelay.engine.network.transfers import DECIMALS, Limits, Transfers
 from windrelay.engine.planning.caps import Cap, Limit, caps_of, limits_by_bus
 from windrelay.engine.planning.loss import Loss, Wind
-from windrelay.engine.problem.evaluate import Finding
+from windrelay.engine.problem.finding import Finding
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.study.schema import Scenario

@@ -1,42 +1,115 @@
-"""Build the Problem of a study: which faults count, and which pickups each relay may take."""
+"""Build the Problem of a study: which faults and limits count, and which pickups are left."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
 from windrelay.engine.arrays import Floats, Ints
+from windrelay.engine.network.earth import missing_earth_data
 from windrelay.engine.network.outage_lists import with_outages
 from windrelay.engine.network.states import State, states_of
-from windrelay.engine.network.zones import EndFault
-from windrelay.engine.problem.model import NO_BACKUP, Devices, LeftOut, Pairs, Problem
+from windrelay.engine.problem.earth import earth_stage
+from windrelay.engine.problem.model import Devices, Pairs, Problem
 from windrelay.engine.problem.outages import outages_of
+from windrelay.engine.problem.pairs import pairs_of, pickup_limits_a
+from windrelay.engine.rules import selectivity
+from windrelay.engine.rules.catalogue import limits_of
+from windrelay.engine.rules.high_set import high_set_floors, high_sets_a
+from windrelay.engine.rules.limits import ROUNDING, Limits, Must
+from windrelay.engine.rules.selectivity import Couples, couples_of
+from windrelay.engine.study.keys import ENFORCEABLE
 from windrelay.engine.study.model import Study
-from windrelay.engine.study.setting import Setting, in_service, refusals
-
-_ROUNDING = 1 + 1e-12
-"""Keeps a pickup that equals its sensitivity limit on paper from missing it in floating point."""
+from windrelay.engine.study.setting import Setting, in_service, refusals, with_earth_of
 
 
 def build_problem(study: Study) -> Problem:
     """Compute the study's currents and lay them out for search and evaluation."""
     study = with_outages(study)
-    states = states_of(study)
+    return problem_in(study, states_of(study))
+
+
+def problem_in(study: Study, states: tuple[State, ...]) -> Problem:
+    """Return the problem of a study in these states, the normal one first."""
+    keys = study.options
+    enforced = states if keys.coordinate_in_scenarios else states[:1]
+    problem = _under(
+        study, states, dict(enumerate(enforced)), keys.enforced, "earth" in keys.stages
+    )
+    if "high_set" in keys.stages and states[0].topology.relays:
+        floors = high_set_floors(states, problem.lowest_pickup_a)
+        problem = replace(
+            problem, high_set_floors=floors, high_set_a=high_sets_a(states[0], floors)
+        )
+    return _with_locks(problem)
+
+
+def _under(
+    study: Study,
+    states: tuple[State, ...],
+    enforced: Mapping[int, State],
+    rules: Collection[str],
+    earth: bool,
+) -> Problem:
+    """Return the problem of some rules in some of the states, without high-set stages or locks."""
     devices = Devices.of(study)
-    lowest = _lowest_taps(devices, states[0])
-    enforced = states if study.options.coordinate_in_scenarios else states[:1]
-    pairs = _pairs(devices, enforced, lowest)
-    problem = Problem(
+    lowest_a = devices.pickups_at(_load_taps(devices, states[0]))
+    problem = _plain(study, states, pairs_of(enforced, lowest_a))
+    couples = couples_of(enforced.values() if selectivity.NAME in rules else ())
+    problem = _bounded(problem, limits_of(enforced.values(), rules, lowest_a), couples)
+    if earth and not missing_earth_data(study):
+        problem = replace(problem, earth=_earth_problem(study, states[0], enforced.values()))
+    return problem
+
+
+def _plain(study: Study, states: tuple[State, ...], pairs: Pairs) -> Problem:
+    devices, unset = Devices.of(study), np.zeros(0, dtype=np.intp)
+    return Problem(
         study=study,
         states=states,
         devices=devices,
         pairs=pairs,
-        lowest_tap=lowest,
-        highest_tap=_highest_taps(devices, pairs, study.options.sensitivity_margin),
+        lowest_tap=unset,
+        highest_tap=unset,
         outages=outages_of(study, states[1:]),
+        high_set_a=np.full(len(devices.names), np.inf),
     )
+
+
+def _earth_problem(study: Study, normal: State, states: Collection[State]) -> Problem | None:
+    stage = earth_stage(study, normal, states)
+    if stage is None:
+        return None
+    devices, own_states = Devices.of(stage.study), states_of(stage.study)
+    lowest = _lowest_taps(devices, own_states[0], stage.limits)
+    pairs = pairs_of({0: own_states[0]}, devices.pickups_at(lowest))
+    problem = _bounded(_plain(stage.study, own_states, pairs), stage.limits, stage.couples)
     return _with_locks(problem)
+
+
+def with_rules(problem: Problem, limits: Limits, couples: Couples) -> Problem:
+    """Return the problem with other limits and couples in place of its own."""
+    return _with_locks(_bounded(problem, limits, couples))
+
+
+@lru_cache(maxsize=4)
+def strictest(problem: Problem) -> Problem:
+    """Return the problem with every rule enforced in every state, for the audit."""
+    keys, states = problem.options, problem.states
+    everywhere = keys.coordinate_in_scenarios or len(states) == 1
+    if everywhere and len(keys.enforced) == len(ENFORCEABLE) and "earth" in keys.stages:
+        return problem
+    strict = _under(problem.study, states, dict(enumerate(states)), ENFORCEABLE, earth=True)
+    return replace(strict, high_set_floors=problem.high_set_floors)
+
+
+def only_in(problem: Problem, state: State) -> Problem:
+    """Return what the study enforces, in one state that it need not list."""
+    keys = problem.options
+    return _under(
+        problem.study, (problem.states[0], state), {1: state}, keys.enforced, "earth" in keys.stages
+    )
 
 
 def _with_locks(problem: Problem) -> Problem:
@@ -44,20 +117,42 @@ def _with_locks(problem: Problem) -> Problem:
     devices, today = problem.devices, in_service(problem.study)
     curves, tms_ranges = list(devices.curves), list(devices.tms_ranges)
     lowest, highest = problem.lowest_tap.copy(), problem.highest_tap.copy()
-    kept = {i: today[relay.relay] for i, relay in enumerate(problem.study.relays) if relay.locked}
+    high_set_a = problem.high_set_a.copy()
+    locked = {i: relay.relay for i, relay in enumerate(problem.study.relays) if relay.locked}
+    kept = {i: with_earth_of(today[name], None) for i, name in locked.items()}
     for relay, setting in kept.items():
         curves[relay], tms_ranges[relay] = (setting.curve,), ((setting.tms, setting.tms),)
         tap = devices.nearest_tap(relay, setting.mc)
         lowest[relay], highest[relay] = tap, tap if can_keep(problem, relay, setting) else -1
+        high_set_a[relay] = setting.high_set_a or np.inf
     devices = replace(devices, curves=tuple(curves), tms_ranges=tuple(tms_ranges))
-    return replace(problem, devices=devices, lowest_tap=lowest, highest_tap=highest, kept=kept)
+    return replace(
+        problem,
+        devices=devices,
+        lowest_tap=lowest,
+        highest_tap=highest,
+        high_set_a=high_set_a,
+        kept=kept,
+    )
 
 
 def can_keep(problem: Problem, relay: int, setting: Setting) -> bool:
-    """Say whether a setting suits its device, holds its load and sees its faults."""
+    """Say whether a setting suits its device, and its pickups lie within their limits."""
     tap = problem.devices.nearest_tap(relay, setting.mc)
+    if setting.high_set_a:
+        floors = floors_of(problem)
+        if setting.high_set_a < floors.current_a[floors.relay == relay].max(initial=0):
+            return False
     suits = not refusals(problem.study.relays[relay], setting)
     return suits and bool(problem.lowest_tap[relay] <= tap <= problem.highest_tap[relay])
+
+
+@lru_cache(maxsize=4)
+def floors_of(problem: Problem) -> Limits:
+    """Return the currents that high-set pickups must exceed, even if the study sets none."""
+    if problem.high_set_floors is not None:
+        return problem.high_set_floors
+    return high_set_floors(problem.states, problem.lowest_pickup_a)
 
 
 @lru_cache(maxsize=4)
@@ -65,17 +160,33 @@ def every_pair(problem: Problem) -> Pairs:
     """Return the pairs of every state, those whose margins are not enforced included."""
     if problem.options.coordinate_in_scenarios or len(problem.states) == 1:
         return problem.pairs
-    return _pairs(problem.devices, problem.states, _lowest_taps(problem.devices, problem.states[0]))
+    lowest_a = problem.devices.pickups_at(_load_taps(problem.devices, problem.states[0]))
+    return pairs_of(dict(enumerate(problem.states)), lowest_a)
 
 
-def pickup_limits_a(current_a: Floats, impedance_ohm: Floats, sensitivity_margin: float) -> Floats:
-    """Return the highest pickup that sees each fault, with the margin if it is bolted."""
-    sees = np.nextafter(current_a / _ROUNDING, 0)
-    sensitive = np.minimum(sees, sensitivity_margin * current_a * _ROUNDING)
-    return np.asarray(np.where(impedance_ohm == 0, sensitive, sees))
+def _bounded(problem: Problem, limits: Limits, couples: Couples) -> Problem:
+    devices, pairs = problem.devices, problem.pairs
+    limit_a: Floats = np.full(len(devices.names), np.inf)
+    for rows, relays, current_a in pairs.sightings():
+        seen_a = pickup_limits_a(
+            current_a, pairs.sensitive[rows], problem.options.sensitivity_margin
+        )
+        np.minimum.at(limit_a, relays, seen_a)
+    ceilings = limits.asking(Must.PICK_UP_BY)
+    np.minimum.at(limit_a, ceilings.relay, ceilings.current_a * ROUNDING)
+    highest = [
+        np.searchsorted(devices.pickups_a(i), a, side="right") for i, a in enumerate(limit_a)
+    ]
+    return replace(
+        problem,
+        limits=limits,
+        couples=couples,
+        lowest_tap=_lowest_taps(devices, problem.states[0], limits),
+        highest_tap=np.array(highest) - 1,
+    )
 
 
-def _lowest_taps(devices: Devices, normal: State) -> Ints:
+def _load_taps(devices: Devices, normal: State) -> Ints:
     margin = normal.study.options.load_margin
     return np.array(
         [
@@ -85,65 +196,8 @@ def _lowest_taps(devices: Devices, normal: State) -> Ints:
     )
 
 
-def _highest_taps(devices: Devices, pairs: Pairs, sensitivity_margin: float) -> Ints:
-    limit_a = np.full(len(devices.names), np.inf)
-    for rows, relays, current_a in pairs.sightings():
-        limits = pickup_limits_a(current_a, pairs.impedance_ohm[rows], sensitivity_margin)
-        np.minimum.at(limit_a, relays, limits)
-    return np.array(
-        [np.searchsorted(devices.pickups_a(i), a, side="right") - 1 for i, a in enumerate(limit_a)]
-    )
-
-
-def _pairs(devices: Devices, states: Sequence[State], lowest_tap: Ints) -> Pairs:
-    floor_a = {
-        name: float(devices.pickups_a(i)[min(lowest_tap[i], len(devices.taps[i]) - 1)])
-        for i, name in enumerate(devices.names)
-    }
-    names: list[str] = []
-    rows: list[tuple[float, ...]] = []
-    left_out: dict[LeftOut, None] = {}
-    for number, state in enumerate(states):
-        counted: set[tuple[str, str]] = set()
-        for fault in state.faults:
-            blind = [
-                LeftOut(state.name, fault.fault, relay, role, amps, floor_a[relay], bolted)
-                for bolted in [fault.impedance_ohm == 0]
-                for relay, role, amps in (
-                    (fault.primary, "primary", fault.primary_current_a),
-                    (fault.backup, "backup", fault.backup_current_a or 0.0),
-                )
-                if relay is not None and amps <= floor_a[relay] * _ROUNDING**2
-            ]
-            left_out.update(dict.fromkeys(blind[:1]))
-            first = (fault.fault, fault.primary) not in counted
-            backup = None if blind else fault.backup
-            if (blind and blind[0].role == "primary") or not (first or backup):
-                continue
-            counted.add((fault.fault, fault.primary))
-            names.append(fault.fault)
-            rows.append(
-                (
-                    number,
-                    fault.impedance_ohm,
-                    devices.index[fault.primary],
-                    fault.primary_current_a,
-                    devices.index[backup] if backup else NO_BACKUP,
-                    (fault.backup_current_a or 0.0) if backup else np.nan,
-                    fault.counted_weight if first and number == 0 else 0.0,
-                    bool(backup) and number == 0 and not isinstance(fault, EndFault),
-                )
-            )
-    columns = np.array(rows, dtype=float).reshape(-1, 8).T.copy()
-    return Pairs(
-        state=columns[0].astype(np.intp),
-        fault=tuple(names),
-        impedance_ohm=columns[1],
-        primary=columns[2].astype(np.intp),
-        primary_a=columns[3],
-        backup=columns[4].astype(np.intp),
-        backup_a=columns[5],
-        weight=columns[6],
-        backup_counts=columns[7] > 0,
-        left_out=tuple(left_out),
-    )
+def _lowest_taps(devices: Devices, normal: State, limits: Limits) -> Ints:
+    taps, floors = _load_taps(devices, normal), limits.asking(Must.PICK_UP_OVER).binding()
+    for relay, floor_a in zip(floors.relay, floors.current_a, strict=True):
+        taps[relay] = max(taps[relay], devices.first_tap_holding(relay, floor_a))
+    return taps

@@ -1,15 +1,20 @@
 """Say why a study has no settings, and what to relax."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from windrelay.engine.errors import NoSolutionError
-from windrelay.engine.problem.build import pickup_limits_a
-from windrelay.engine.problem.evaluate import Finding
+from windrelay.engine.problem.evaluate import blind_relays, violations
+from windrelay.engine.problem.finding import Finding
 from windrelay.engine.problem.model import Problem
+from windrelay.engine.problem.pairs import pickup_limits_a
+from windrelay.engine.problem.settings import SetRelays
+from windrelay.engine.rules.limits import Must
 
 _SHOWN = 5
+_OF_TWO = ("margin", "selectivity", "earth_selectivity")
 _RELAX = {
     "margin": "Lower cti_s, raise tms_max or the highest MC of {relay}, or allow more curves.",
     "hard_time_limit": (
@@ -23,6 +28,8 @@ def require_pickups(problem: Problem) -> None:
     stuck = np.flatnonzero(problem.lowest_tap > problem.highest_tap)
     if len(stuck):
         raise NoSolutionError(_no_pickup(problem, int(relay)) for relay in stuck)
+    if blind := {finding.relay: finding for finding in reversed(list(blind_relays(problem)))}:
+        raise NoSolutionError(f"{f.message} {f.remedy}" for f in reversed(blind.values()))
     if not len(problem.pairs.fault):
         raise NoSolutionError(
             [
@@ -36,11 +43,34 @@ def _no_pickup(problem: Problem, relay: int) -> str:
     name, pickups_a = problem.devices.names[relay], problem.devices.pickups_a(relay)
     pairs, options = problem.pairs, problem.options
     if relay in problem.kept:
-        return (
-            f"{name} is locked, but its setting in service is off its device's steps, trips on "
-            "normal load or misses a fault; the audit says which. Unlock it."
+        relays = SetRelays(
+            problem.devices, [replace(problem.kept[relay], relay=n) for n in problem.devices.names]
         )
+        own = [f for f in violations(problem, relays) if f.relay == name and f.rule not in _OF_TWO]
+        return f"{name} is locked, but its setting in service fails. {own[0].message} Unlock it."
     load_a = problem.states[0].relay_load_a.get(name, 0.0)
+    limits = problem.binding_limits.take(problem.binding_limits.relay == relay)
+    floor, ceiling = limits.asking(Must.PICK_UP_OVER), limits.asking(Must.PICK_UP_BY)
+    lowest_a = problem.lowest_pickup_a[relay]
+    if len(floor) and floor.current_a[0] > pickups_a[-1]:
+        return (
+            f"{name} {floor.demand(0)}. Its highest pickup is {pickups_a[-1]:,.0f} A. Raise that."
+        )
+    if (
+        len(ceiling)
+        and ceiling.current_a[0] < lowest_a
+        and problem.lowest_tap[relay] < len(pickups_a)
+    ):
+        rule, remedy = ceiling.source[0].rule, ceiling.source[0].rule.remedy.format(relay=name)
+        other = f"Its lowest pickup that holds its load of {load_a:,.0f} A is {lowest_a:,.0f} A."
+        if not problem.lowest_tap[relay]:
+            other = f"Its lowest pickup is {lowest_a:,.0f} A."
+            remedy = f"Check its CT and its range. Failing that: {remedy}"
+        elif len(floor):
+            other = f"But it also {floor.demand(0)}; its next step is {lowest_a:,.0f} A."
+        return (
+            f"The rule {rule.name} cannot hold at {name}. It {ceiling.demand(0)}. {other} {remedy}"
+        )
     if problem.lowest_tap[relay] == len(pickups_a):
         return (
             f"{name} cannot hold its normal load of {load_a:,.0f} A: that needs a pickup of "
@@ -51,7 +81,7 @@ def _no_pickup(problem: Problem, relay: int) -> str:
         (limit, row)
         for rows, relays, current_a in pairs.sightings()
         for limit, row, seen_by in zip(
-            pickup_limits_a(current_a, pairs.impedance_ohm[rows], options.sensitivity_margin),
+            pickup_limits_a(current_a, pairs.sensitive[rows], options.sensitivity_margin),
             rows,
             relays,
             strict=True,

@@ -1,34 +1,21 @@
 """The plain evaluator. It shares no code with any search, and judges every solution."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from windrelay.engine.arrays import Floats
-from windrelay.engine.problem.model import TIME_TOLERANCE_S, Pairs, Problem
+from windrelay.engine.problem.breaches import broken_limits, low_high_sets, unselective
+from windrelay.engine.problem.earth import earth_settings
+from windrelay.engine.problem.finding import Finding
+from windrelay.engine.problem.model import Pairs, Problem
 from windrelay.engine.problem.settings import SetRelays
-from windrelay.engine.study.setting import refusals
+from windrelay.engine.rules.limits import TIME_TOLERANCE_S
+from windrelay.engine.study.setting import Setting, refusals
 
-Severity = Literal["error", "warning", "not checked"]
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One thing wrong with a set of settings."""
-
-    rule: str
-    severity: Severity
-    relay: str | None
-    scenario: str | None
-    message: str
-    remedy: str
-    fault: str | None = None
-    shortfall: float = 0.0
-    """How far the limit is missed, as a fraction of that limit."""
-    primary: str | None = None
-    """The relay whose fault it concerns, where that is another."""
+_EARTH_RULES = {"margin": "earth_selectivity", "selectivity": "earth_selectivity", "range": "range"}
 
 
 def objective_s(problem: Problem, relays: SetRelays) -> float:
@@ -37,8 +24,8 @@ def objective_s(problem: Problem, relays: SetRelays) -> float:
     primary_s, backup_s = relays.pair_times_s(pairs)
     weighted = pairs.weight > 0
     cost_s = primary_s[weighted]
-    if options.t_max_s is not None and options.penalty:
-        cost_s = cost_s + options.penalty * np.maximum(0.0, cost_s - options.t_max_s)
+    if options.t_max_s and problem.penalty:
+        cost_s = cost_s + problem.penalty * np.maximum(0.0, cost_s - options.t_max_s)
     total_s = float(pairs.weight[weighted] @ cost_s)
     if options.backup_weight:
         total_s += options.backup_weight * float(backup_s[pairs.backup_counts].sum())
@@ -46,9 +33,9 @@ def objective_s(problem: Problem, relays: SetRelays) -> float:
 
 
 def own_times_s(problem: Problem, relays: SetRelays) -> Floats:
-    """Return each relay's longest time over its own weighted faults; NaN if it has none."""
+    """Return each relay's longest time over its own bolted faults; NaN if it has none."""
     pairs = problem.pairs
-    rows = pairs.weight > 0
+    rows = pairs.timed
     longest = np.full(len(problem.devices.names), np.nan)
     primary = pairs.primary[rows]
     np.fmax.at(longest, primary, relays.time_s(primary, pairs.primary_a[rows]))
@@ -63,8 +50,61 @@ def violations(problem: Problem, relays: SetRelays) -> list[Finding]:
         *missed_faults(problem, problem.pairs, relays),
         *short_margins(problem, problem.pairs, relays),
         *_hard_limits(problem, relays),
+        *blind_relays(problem),
+        *broken_limits(problem, relays),
+        *unselective(problem, relays),
+        *low_high_sets(problem, relays),
+        *_earth_stages(problem, relays),
     ]
-    return sorted(found, key=lambda finding: -finding.shortfall)
+    return sorted(found, key=lambda finding: -round(finding.shortfall, 9))
+
+
+def _earth_stages(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
+    """Judge the earth stages, unless the settings say nothing of any."""
+    earth = problem.earth
+    if earth is None or not (given := earth_settings(earth, relays.settings)):
+        return
+    unset = [name for name in earth.devices.names if name not in given]
+    for name in unset:
+        message = f"{name} has no earth stage, so it does not clear the earth faults in its zone."
+        yield Finding("earth_pickup", "error", name, None, message, "Set one.", shortfall=1.0)
+    stand_in = next(iter(given.values()))
+    settings = (*given.values(), *(replace(stand_in, relay=name) for name in unset))
+    yield from (
+        f for f in _earth_violations(earth, settings) if {f.relay, f.primary}.isdisjoint(unset)
+    )
+
+
+@lru_cache(maxsize=8)
+def _earth_violations(earth: Problem, settings: tuple[Setting, ...]) -> tuple[Finding, ...]:
+    """Remembered, as all the solutions of a front share their earth stages."""
+    return tuple(
+        replace(
+            f, rule=_EARTH_RULES.get(f.rule, "earth_pickup"), message=f"Earth stage: {f.message}"
+        )
+        for f in violations(earth, SetRelays(earth.devices, settings))
+    )
+
+
+def blind_relays(problem: Problem) -> Iterator[Finding]:
+    """Yield each bolted fault that its own relay cannot see at any pickup that it may take."""
+    for row in problem.pairs.left_out:
+        if row.bolted and row.role == "primary":
+            where = f"outage {row.scenario}" if row.scenario else "normal operation"
+            yield Finding(
+                "no_pickup",
+                "error",
+                row.relay,
+                row.scenario,
+                f"{row.relay} is blind to its own bolted fault {row.fault} in {where}: it sees "
+                f"{row.current_a:,.0f} A, and its lowest allowed pickup is "
+                f"{row.lowest_pickup_a:,.0f} A.",
+                f"Check {row.relay}'s ct_ratio and lowest MC. If its load is what keeps the pickup "
+                "up, make it directional.",
+                row.fault,
+                1.0,
+                row.relay,
+            )
 
 
 def _off_device(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
@@ -99,7 +139,7 @@ def missed_faults(problem: Problem, pairs: Pairs, relays: SetRelays) -> Iterator
     for rows, indices, current_a in pairs.sightings():
         pickup_a = relays.pickup_a[indices]
         blind = pickup_a >= current_a
-        limit_a = np.where(pairs.impedance_ohm[rows] == 0, margin, 1.0) * current_a
+        limit_a = np.where(pairs.sensitive[rows], margin, 1.0) * current_a
         for k in np.flatnonzero(blind | (pickup_a > limit_a * (1 + 1e-9))):
             name, state = problem.devices.names[indices[k]], problem.states[pairs.state[rows[k]]]
             verdict = (

@@ -7,15 +7,17 @@ from functools import cached_property
 import numpy as np
 
 from windrelay.engine.arrays import Bools, Floats, Ints
+from windrelay.engine.curves import Dials
 from windrelay.engine.network.states import State
 from windrelay.engine.problem.outages import Outages
+from windrelay.engine.rules.limits import Limits
+from windrelay.engine.rules.selectivity import Couples
+from windrelay.engine.study.devices import measuring_limit_a
 from windrelay.engine.study.keys import Options
 from windrelay.engine.study.model import Study, mc_taps, tms_range
 from windrelay.engine.study.schema import Relay
 from windrelay.engine.study.setting import Setting
 
-TIME_TOLERANCE_S = 1e-9
-"""Rounding error allowed in a margin or a time limit."""
 NO_BACKUP = -1
 
 
@@ -34,6 +36,7 @@ class Devices:
     """0 where TMS is continuous."""
     min_time_s: Floats
     saturation: Floats
+    measuring_limit_a: Floats
     hard_limit_s: Floats
     """Infinite where the time limit is soft or absent."""
 
@@ -53,6 +56,7 @@ class Devices:
             tms_step=np.array([relay.tms_step or 0.0 for relay in relays]),
             min_time_s=np.array([relay.min_time_s for relay in relays]),
             saturation=np.array([relay.saturation_multiple or np.inf for relay in relays]),
+            measuring_limit_a=np.array([measuring_limit_a(relay) for relay in relays]),
             hard_limit_s=np.array([np.inf if r.may_exceed_t_max else t_max_s for r in relays]),
         )
 
@@ -64,6 +68,15 @@ class Devices:
     def pickups_a(self, relay: int) -> Floats:
         """Return the pickup at each of a relay's taps."""
         return self.taps[relay] * float(self.ct_ratio[relay])
+
+    def pickups_at(self, taps: Ints) -> Floats:
+        """Return each relay's pickup at one tap, or at the nearest that it has."""
+        mc = [own[min(max(tap, 0), len(own) - 1)] for own, tap in zip(self.taps, taps, strict=True)]
+        return np.asarray(mc * self.ct_ratio)
+
+    def dialled(self, *dials: Floats) -> Dials:
+        """Return the relays with their pickups, TMS, α, β, γ and high-set pickups."""
+        return Dials(*[*dials, self.saturation, self.measuring_limit_a, self.min_time_s])
 
     def nearest_tap(self, relay: int, mc: float) -> int:
         """Return the tap nearest to an MC."""
@@ -100,8 +113,12 @@ class Pairs:
     backup: Ints
     """``NO_BACKUP`` where the primary stands alone."""
     backup_a: Floats
+    sensitive: Bools
+    """Whether ``sensitivity_margin`` applies."""
     weight: Floats
     """The primary's weight in the objective: on one row per fault, in the normal topology."""
+    timed: Bools
+    """Whether ``t_max_s`` applies: to the faults that the thesis's objective weighs."""
     backup_counts: Bools
     """Whether the backup's time is in the objective: the normal topology's studied faults."""
     left_out: tuple[LeftOut, ...]
@@ -131,6 +148,17 @@ class Problem:
     highest_tap: Ints
     """Below ``lowest_tap`` for a relay that no pickup suits."""
     outages: Outages
+    high_set_a: Floats
+    """Each relay's high-set pickup, which needs no search; infinite where the stage is off."""
+    high_set_floors: Limits | None = None
+    limits: Limits = field(default_factory=lambda: Limits.gather(()))
+    """Of the rules enforced, in the states in which they are."""
+    couples: Couples = field(default_factory=lambda: Couples.gather(()))
+    """Those that must be selective at every current."""
+    earth: "Problem | None" = None
+    """The earth stages, where they are studied: a second problem over the same tree."""
+    pickup_price_s: float = 0.0
+    """What the exact method adds to the cost for a pickup, as a multiple of the lowest allowed."""
     kept: Mapping[int, Setting] = field(default_factory=dict)
     """Settings in service, by relay: a locked relay must keep its own, and another had better."""
 
@@ -142,12 +170,29 @@ class Problem:
     @property
     def lowest_pickup_a(self) -> Floats:
         """Each relay's lowest allowed pickup."""
-        return np.array([self.devices.pickups_a(r)[tap] for r, tap in enumerate(self.lowest_tap)])
+        return self.devices.pickups_at(self.lowest_tap)
 
     @property
     def highest_pickup_a(self) -> Floats:
         """Each relay's highest allowed pickup."""
-        return np.array([self.devices.pickups_a(r)[tap] for r, tap in enumerate(self.highest_tap)])
+        return self.devices.pickups_at(self.highest_tap)
+
+    @cached_property
+    def binding_limits(self) -> Limits:
+        """Those of the limits that imply the others."""
+        return self.limits.binding()
+
+    @cached_property
+    def at_stake_mwh(self) -> float:
+        """How much more energy the lowest allowed pickups lose than the highest."""
+        ens_mwh = self.outages.ens_mwh
+        return ens_mwh(self.lowest_pickup_a) - ens_mwh(self.highest_pickup_a)
+
+    @property
+    def penalty(self) -> float:
+        """The weight of each second over ``t_max_s``; a mean clearing time has none."""
+        keys = self.options
+        return keys.penalty if keys.t_max_s and keys.speed == "thesis" else 0.0
 
     def with_lowest_taps(self, lowest_tap: Ints) -> "Problem":
         """Return the same problem with some pickups held higher."""

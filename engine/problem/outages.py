@@ -1,4 +1,4 @@
-"""Energy not supplied: what each outage isolates, and what relays then trip on load."""
+"""Energy not supplied: what each outage isolates, and what the rest cannot carry."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ import numpy as np
 from windrelay.engine.arrays import Bools, Floats, Ints
 from windrelay.engine.network.states import State
 from windrelay.engine.study.model import Study
+from windrelay.engine.study.output import OutputSpread
 from windrelay.engine.study.wind import capacity_factor
 
 GRID = -1
@@ -27,6 +28,15 @@ class Outages:
     """The next relay toward the grid, or ``GRID``."""
     zone_mw: Floats
     """The turbines for which this is the nearest relay toward the grid."""
+    rated_mw: Floats
+    """Of each turbine. The next two arrays run over outages, then turbines."""
+    guard: Ints
+    """The nearest relay toward the grid, or ``GRID``."""
+    branch_share: Floats
+    """The share of full output that the branches on its path can carry; 0 if it is isolated."""
+    curtailed: bool
+    """Whether output is capped at what can be carried, or lost whole behind a relay that trips."""
+    spread: OutputSpread
 
     @property
     def mwh_per_mw(self) -> Floats:
@@ -50,8 +60,36 @@ class Outages:
         """Return the power behind tripped relays in each outage, each turbine counted once."""
         return np.asarray((self.zone_mw * self.cut_off(trips)).sum(axis=1))
 
+    def allowed(self, pickup_a: Floats, holding_a: Floats) -> Floats:
+        """Return the share of full output that a relay allows. The arguments broadcast."""
+        share = pickup_a / np.maximum(holding_a, pickup_a)
+        return np.asarray(share if self.curtailed else np.floor(share))
+
+    def shares(self, pickup_a: Floats) -> Floats:
+        """Return each turbine's cap in each outage: the least share on its path to the grid."""
+        share = np.pad(
+            self.allowed(pickup_a, self.holding_pickup_a), ((0, 0), (0, 1)), constant_values=1.0
+        )
+        while True:
+            above = np.minimum(share[:, :-1], np.take_along_axis(share, self.upstream, axis=1))
+            if np.array_equal(above, share[:, :-1]):
+                break
+            share[:, :-1] = above
+        branch_share = self.branch_share if self.curtailed else np.sign(self.branch_share)
+        return np.minimum(np.take_along_axis(share, self.guard, axis=1), branch_share)
+
+    def mean_lost_mw(self, pickup_a: Floats, month: int | None = None) -> Floats:
+        """Return the mean power lost during each outage, over the year or in one month."""
+        return np.asarray(self.spread.above(self.shares(pickup_a), month) @ self.rated_mw)
+
     def ens_mwh(self, pickup_a: Floats) -> float:
         """Return the yearly energy not supplied with these pickups."""
+        if not self.curtailed:
+            return self.uncapped_mwh(pickup_a)
+        return float(self.hours_per_year @ self.mean_lost_mw(pickup_a))
+
+    def uncapped_mwh(self, pickup_a: Floats) -> float:
+        """Return it if nobody caps the output, and a relay that trips stays open all the outage."""
         return float(self.mwh_per_mw @ (self.isolated_mw + self.tripped_mw(self.trips(pickup_a))))
 
 
@@ -61,16 +99,25 @@ def outages_of(study: Study, states: Sequence[State]) -> Outages:
     shape = (len(states), len(index))
     holding, zone_mw, isolated_mw = np.zeros(shape), np.zeros(shape), np.zeros(len(states))
     upstream = np.full(shape, GRID, dtype=np.intp)
+    guard = np.full((len(states), len(study.turbines)), GRID, dtype=np.intp)
+    branch_share = np.zeros(guard.shape)
     for row, state in enumerate(states):
+        carries: dict[str | None, float] = {None: 1.0}
+        for name, at in state.topology.buses.items():
+            carries[name] = min(
+                carries[at.parent], 1 / max(state.loading.get(at.branch or "", 0), 1)
+            )
         for name, load_a in state.relay_load_a.items():
             holding[row, index[name]] = study.options.load_margin * load_a
         for name, place in state.topology.relays.items():
             upstream[row, index[name]] = index.get(place.upstream or "", GRID)
-        for turbine in study.turbines:
+        for column, turbine in enumerate(study.turbines):
             bus = state.topology.buses.get(turbine.bus)
+            branch_share[row, column] = carries.get(turbine.bus, 0.0)
             if bus is None:
                 isolated_mw[row] += turbine.rated_mw
             elif bus.guard is not None:
+                guard[row, column] = index[bus.guard]
                 zone_mw[row, index[bus.guard]] += turbine.rated_mw
     scenarios = [state.scenario for state in states if state.scenario]
     return Outages(
@@ -81,4 +128,9 @@ def outages_of(study: Study, states: Sequence[State]) -> Outages:
         holding_pickup_a=holding,
         upstream=upstream,
         zone_mw=zone_mw,
+        rated_mw=np.array([turbine.rated_mw for turbine in study.turbines]),
+        guard=guard,
+        branch_share=branch_share,
+        curtailed=study.options.above_limit == "curtailed",
+        spread=OutputSpread.of(study),
     )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from windrelay.engine.arrays import Floats, Ints
-from windrelay.engine.curves import alpha_of, trip_time_s, unit_time_s
+from windrelay.engine.curves import alpha_of
 from windrelay.engine.problem.model import Devices, Pairs
 from windrelay.engine.study.setting import Setting
 
@@ -16,20 +16,20 @@ class SetRelays:
     def __init__(self, devices: Devices, settings: Sequence[Setting]) -> None:
         by_name = {setting.relay: setting for setting in settings}
         self.settings = tuple(by_name[name] for name in devices.names)
-        self._devices = devices
-        values = [(s.tms, s.mc, alpha_of(s.curve), s.beta, s.gamma) for s in self.settings]
-        self._tms, mc, *self._curve = np.array(values).T
+        mc, *others = np.array(
+            [
+                (s.mc, s.tms, alpha_of(s.curve), s.beta, s.gamma, s.high_set_a or np.inf)
+                for s in self.settings
+            ]
+        ).T
         self.pickup_a: Floats = mc * devices.ct_ratio
+        self.dials = devices.dialled(self.pickup_a, *others)
 
     def time_s(self, relay: Ints | int, current_a: Floats) -> Floats:
         """Return when these relays trip at these currents; infinity means never."""
-        alpha, beta, gamma = (constant[relay] for constant in self._curve)
-        saturation = self._devices.saturation[relay]
-        unit_s = unit_time_s(current_a, self.pickup_a[relay], alpha, beta, gamma, saturation)
-        return trip_time_s(unit_s, self._tms[relay], self._devices.min_time_s[relay])
+        return self.dials.time_s(relay, current_a)
 
     def pair_times_s(self, pairs: Pairs) -> tuple[Floats, Floats]:
         """Return each row's primary and backup time; the latter is NaN without a backup."""
-        return self.time_s(pairs.primary, pairs.primary_a), self.time_s(
-            pairs.backup, pairs.backup_a
-        )
+        primary_s = self.time_s(pairs.primary, pairs.primary_a)
+        return primary_s, self.time_s(pairs.backup, pairs.backup_a)

@@ -11,7 +11,7 @@ from windrelay.engine.problem.evaluate import objective_s, own_times_s, violatio
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.study.model import allows_curve
-from windrelay.engine.study.setting import Setting, in_service
+from windrelay.engine.study.setting import Setting, in_service, with_earth_of
 
 SAME = 1e-9
 """Objectives or energies closer than this are equal."""
@@ -55,6 +55,8 @@ class Front:
     size: int = 0
     """How many points the front has; ``solutions`` is an even spread of them if they are many."""
     solve_time_s: float = 0.0
+    tolerance_mwh: float = 0.0
+    """If complete: for any settings, one here is no slower and loses at most this much more."""
 
 
 def accept(problem: Problem, settings: Sequence[Setting], method: str) -> Solution:
@@ -81,7 +83,7 @@ def _require_allowed(problem: Problem, settings: Sequence[Setting]) -> None:
     today = in_service(problem.study)
     for relay, setting in zip(problem.study.relays, settings, strict=True):
         now = today.get(relay.relay)
-        if relay.locked and setting != now:
+        if relay.locked and with_earth_of(setting, now) != now:
             raise NoSolutionError([f"{relay.relay} is locked to its setting in service."])
         unchanged = now is not None and now.curve == setting.curve
         if not (unchanged or allows_curve(problem.options.curves, setting.curve)):

@@ -17,9 +17,9 @@ from windrelay.engine.curves import (
 )
 from windrelay.engine.problem.build import can_keep
 from windrelay.engine.problem.model import Problem
-from windrelay.engine.search.layout import Costs, Layout
+from windrelay.engine.search.layout import AT_ONCE_S, Costs, Layout
 from windrelay.engine.search.margins import SLACK_S
-from windrelay.engine.search.space import tidy_tms
+from windrelay.engine.search.space import finite, tidy_tms
 from windrelay.engine.study.setting import Setting
 
 KEPT = -1
@@ -45,10 +45,12 @@ class Choices:
     curve: Ints
     gamma: Floats
     tap: Ints
+    pickup_a: Floats
+    high_set_a: Floats
     unit_s: Floats
     tms_min: Floats
     tms_max: Floats
-    """Lowered where the relay has a hard time limit."""
+    """These two keep the rules' limits on its times."""
     price_s: Floats
     """What leaving a kept setting adds to the cost."""
     tms_step: float
@@ -65,7 +67,17 @@ class Choices:
 
     def only(self, kept: Ints | Bools | slice) -> "Choices":
         """Return some of the choices."""
-        names = ("curve", "gamma", "tap", "unit_s", "tms_min", "tms_max", "price_s")
+        names = (
+            "curve",
+            "gamma",
+            "tap",
+            "pickup_a",
+            "high_set_a",
+            "unit_s",
+            "tms_min",
+            "tms_max",
+            "price_s",
+        )
         return replace(self, **{name: getattr(self, name)[..., kept] for name in names})
 
     def least_tms(self, points: Ints, primary_s: Floats) -> Floats:
@@ -77,8 +89,11 @@ class Choices:
         needed_s = primary_s + (self.layout.cti_s - SLACK_S / 2)
         needed_s[needed_s <= self.min_time_s] = 0.0
         tms = np.repeat(self.tms_min[:, None], primary_s.shape[1], axis=1)
-        for unit_s, link_s in zip(self.unit_s[points - self.first_point], needed_s, strict=True):
-            np.maximum(tms, link_s / unit_s[:, None], out=tms)
+        with np.errstate(invalid="ignore"):  # ∞ / ∞, where neither picks up, asks for nothing.
+            for unit_s, link_s in zip(
+                self.unit_s[points - self.first_point], needed_s, strict=True
+            ):
+                np.fmax(tms, link_s / unit_s[:, None], out=tms)
         if self.tms_step:
             lowest = self.tms_min[:, None]
             tms = lowest + self.tms_step * np.ceil((tms - lowest) / self.tms_step)
@@ -111,7 +126,10 @@ class Choices:
         else:
             beta = STANDARD_CURVES[code].beta
         mc = float(devices.taps[relay][tap])
-        return Setting(devices.names[relay], code, tidy_tms(tms, step), mc, beta, float(gamma))
+        high_set_a = finite(self.problem.high_set_a[relay])
+        return Setting(
+            devices.names[relay], code, tidy_tms(tms, step), mc, beta, float(gamma), high_set_a
+        )
 
 
 def choices_of(problem: Problem, layout: Layout) -> list[Choices]:
@@ -139,7 +157,7 @@ def _choices(problem: Problem, layout: Layout, relay: int) -> Choices:
         else:
             shapes.append((position, *STANDARD_CURVES[code][:3], low, high))
     rows, tap = np.repeat(np.array(shapes).T, len(taps), axis=1), np.tile(taps, len(shapes))
-    price_s = np.zeros(len(tap))
+    price_s = problem.pickup_price_s * (devices.taps[relay][tap] / devices.taps[relay][taps[0]] - 1)
     if kept := problem.kept.get(relay):
         price_s = _change_prices_s(problem, relay, kept)[tap]
         if can_keep(problem, relay, kept):
@@ -150,13 +168,31 @@ def _choices(problem: Problem, layout: Layout, relay: int) -> Choices:
             price_s = np.append(0.0, price_s[:others])
     curve, alpha, beta, gamma, tms_min, tms_max = rows
     first, end = np.searchsorted(layout.relay, [relay, relay + 1])
-    current_a, pickup_a = layout.current_a[first:end, None], devices.pickups_a(relay)[tap]
-    unit_s = unit_time_s(current_a, pickup_a, alpha, beta, gamma, devices.saturation[relay])
-    limited = np.isfinite(layout.limit_s[first:end])
-    if limited.any():
-        limit_s = devices.hard_limit_s[relay] + SLACK_S
-        reachable = devices.min_time_s[relay] <= limit_s
-        tms_max = np.minimum(tms_max, reachable * limit_s / unit_s[limited].max(axis=0))
+    pickup_a, high_set_a = (
+        devices.pickups_a(relay)[tap],
+        np.full(len(tap), problem.high_set_a[relay]),
+    )
+    if kept:
+        high_set_a[curve == KEPT] = kept.high_set_a or np.inf
+
+    def on_curve_s(current_a: Floats) -> Floats:
+        return unit_time_s(
+            current_a[:, None], pickup_a, alpha, beta, gamma, devices.saturation[relay]
+        )
+
+    unit_s = on_curve_s(layout.measured_a[first:end])
+    unit_s[layout.current_a[first:end, None] >= high_set_a] = AT_ONCE_S
+    tms_step = 0.0 if CUSTOM in devices.curves[relay] else float(devices.tms_step[relay])
+    if len(limited := np.flatnonzero(np.isfinite(layout.limit_s[first:end]))):
+        limit_s = layout.limit_s[first + limited, None] + SLACK_S
+        reachable = devices.min_time_s[relay] <= limit_s.min()
+        tms_max = np.minimum(tms_max, reachable * (limit_s / unit_s[limited]).min(axis=0))
+    if len(waits := layout.waits.take(layout.waits.relay == relay)):
+        more = np.maximum(
+            (waits.time_s[:, None] / on_curve_s(waits.current_a)).max(axis=0) - tms_min, 0
+        )
+        tms_min = tms_min + (tms_step * np.ceil(more / tms_step) if tms_step else more)
+    possible = tms_min <= tms_max * (1 + 1e-12)
     return Choices(
         problem=problem,
         layout=layout,
@@ -165,13 +201,15 @@ def _choices(problem: Problem, layout: Layout, relay: int) -> Choices:
         curve=curve.astype(np.intp),
         gamma=gamma,
         tap=tap,
+        pickup_a=pickup_a,
+        high_set_a=high_set_a,
         unit_s=unit_s,
         tms_min=tms_min,
         tms_max=tms_max,
         price_s=price_s,
-        tms_step=0.0 if CUSTOM in devices.curves[relay] else float(devices.tms_step[relay]),
+        tms_step=tms_step,
         costly=first + np.flatnonzero(layout.weight[first:end]),
-    )
+    ).only(possible if possible.any() and not possible.all() else slice(None))
 
 
 class NoneExistError(Exception):

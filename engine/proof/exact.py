@@ -1,23 +1,22 @@
 """The exact method: the least fixed point or the dynamic programme, whichever is valid."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from windrelay.engine.arrays import Floats, Ints
-from windrelay.engine.curves import CUSTOM, WITHIN_CUSTOM
+from windrelay.engine.arrays import Ints
+from windrelay.engine.curves import CUSTOM, WITHIN_CUSTOM, Dials
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.settings import SetRelays
+from windrelay.engine.problem.solution import SAME
 from windrelay.engine.proof import fixed_point
 from windrelay.engine.proof.choices import NoneExistError, choices_of
-from windrelay.engine.proof.hub import tree_front
 from windrelay.engine.proof.labels import Labels
-from windrelay.engine.proof.pareto import add_fronts, staircase
 from windrelay.engine.proof.programme import Programme
 from windrelay.engine.proof.tree import Node, forest_of, parents_of
 from windrelay.engine.search.layout import Layout, layout_of
-from windrelay.engine.search.margins import likely_to_bind, worst_broken
+from windrelay.engine.search.margins import Margins
 from windrelay.engine.study.setting import Setting
 
 MOST_SPLITS = 6
@@ -64,25 +63,29 @@ def settings_of(
     return tuple(found[relay] for relay in sorted(found))
 
 
-def optimum(problem: Problem) -> tuple[Setting, ...]:
+def dials_of(problem: Problem, settings: Sequence[Setting]) -> Dials:
+    """Return some settings as arrays."""
+    return SetRelays(problem.devices, settings).dials
+
+
+def optimum(problem: Problem) -> tuple[tuple[Setting, ...], Margins]:
     """Return the optimal settings of a radial problem, or of one that suits the fixed point.
 
     For any other, it solves with one backup per relay; settings that meet the rest are optimal.
-    Most margins in outages never bind, so it starts with a few and adds those that it breaks.
+    It starts with a few margins, adds those that it breaks, and returns the ones that it needed.
     """
-    active = likely_to_bind(problem.pairs)
-    priced = any(not problem.study.relays[relay].locked for relay in problem.kept)
+    margins = Margins.first(problem)
+    priced = problem.pickup_price_s or any(not problem.study.relays[r].locked for r in problem.kept)
     solved: dict[tuple[tuple[int, ...], bytes], Labels] = {}
     while True:
-        layout = layout_of(problem, np.flatnonzero(active))
+        layout = layout_of(problem, margins)
         if fixed_point.applies(layout) and not priced:
             settings = fixed_point.fastest_settings(layout, choices_of(problem, layout))
         else:
             settings = _by_programme(problem, layout, solved)
-        broken = worst_broken(problem, ~active, SetRelays(problem.devices, settings).time_s)
-        if not len(broken):
-            return settings
-        active[broken] = True
+        if (tighter := margins.tightened([dials_of(problem, settings)])) is None:
+            return settings, margins
+        margins = tighter
 
 
 def _by_programme(
@@ -102,44 +105,19 @@ def _by_programme(
     return settings_of(roots, trees, [0] * len(roots))
 
 
-@dataclass(frozen=True, eq=False)
-class WholeFront:
-    """Every point of a front, as numbers; settings are written out only when asked for."""
-
-    cost_s: Floats
-    ens_mwh: Floats
-    complete: bool
-    """False where trips in different branches were counted as if they added up."""
-    settings: Callable[[int], tuple[Setting, ...]]
-
-
-def whole_front(problem: Problem, layout: Layout, splits: int = MOST_SPLITS) -> WholeFront:
-    """Return the front of a radial problem with standard curves; it is empty if infeasible.
-
-    A relay that an outage turns round shares turbines with another branch, so their losses do not
-    add up. Its taps are then split into those that trip and those that hold, each solved apart.
-    """
-    forest = forest_of(problem, layout, with_energy=True)
-    if forest.overlap is None or not splits:
-        trees = [tree_front(root) for root in forest.roots]
-        cost_s, ens_mwh, picks = add_fronts([(tree.cost_s, tree.ens_mwh) for tree in trees])
-        return WholeFront(
-            cost_s,
-            ens_mwh + forest.certain_mwh,
-            forest.overlap is None,
-            lambda point: settings_of(forest.roots, trees, picks[:, point]),
-        )
-    relay, holding_a = forest.overlap
+def among_the_fastest(problem: Problem, margins: Margins) -> Problem:
+    """Narrow each relay's taps to a range that holds those of all the fastest settings."""
     lowest, highest = problem.lowest_tap.copy(), problem.highest_tap.copy()
-    lowest[relay] = problem.devices.first_tap_holding(relay, holding_a)
-    highest[relay] = lowest[relay] - 1
-    trips = whole_front(replace(problem, highest_tap=highest), layout, splits - 1)
-    holds = whole_front(replace(problem, lowest_tap=lowest), layout, splits - 1)
-    cost_s, ens_mwh = np.append(trips.cost_s, holds.cost_s), np.append(trips.ens_mwh, holds.ens_mwh)
-    kept, count = staircase(cost_s, ens_mwh), len(trips.cost_s)
+    programme = Programme()
 
-    def settings(point: int) -> tuple[Setting, ...]:
-        at = int(kept[point])
-        return trips.settings(at) if at < count else holds.settings(at - count)
+    def narrow(node: Node, most_s: float) -> None:
+        found = programme.tried[node]
+        near = found.cost_s <= most_s + SAME
+        taps = node.choices.tap[found.choice[near]]
+        lowest[node.choices.relay], highest[node.choices.relay] = taps.min(), taps.max()
+        for child, picks in zip(node.children, found.picks, strict=True):
+            narrow(child, programme.labels(child).cost_s[picks[near]].max())
 
-    return WholeFront(cost_s[kept], ens_mwh[kept], trips.complete and holds.complete, settings)
+    for root in forest_of(problem, layout_of(problem, margins), with_energy=False).roots:
+        narrow(root, programme.labels(root).cost_s[0])
+    return replace(problem, lowest_tap=lowest, highest_tap=highest)

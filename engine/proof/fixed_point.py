@@ -27,8 +27,8 @@ def _primary_points(layout: Layout) -> Ints:
 
 def applies(layout: Layout) -> bool:
     """Say whether the least fixed point is the optimum."""
-    relays = layout.relay[_primary_points(layout)]
-    return bool(np.diff(relays).all() and (layout.weight == layout.primary_weight).all())
+    one_current = np.diff(layout.relay[_primary_points(layout)]).all() and not len(layout.ordered)
+    return bool(one_current and (layout.weight == layout.primary_weight).all())
 
 
 def least_tms(layout: Layout, choices: Sequence[Choices]) -> tuple[list[Floats], bool]:

@@ -33,7 +33,7 @@ def tree_front(root: Node) -> Labels:
     while len(chain[-1].children) == 1:
         chain.append(chain[-1].children[0])
     hub = chain.pop()
-    trunks = list(islice(_trunks(chain, frozenset()), _MOST_TRUNKS + 1))
+    trunks = list(islice(_trunks(chain, root.risks.floor), _MOST_TRUNKS + 1))
     if not hub.children or len(trunks) > _MOST_TRUNKS:
         return _undominated([programme.labels(root)])
     front = Labels(
@@ -67,7 +67,7 @@ class _HubSearch:
     ) -> None:
         self._choices, self._below, self._trunk = choices, below, trunk
         self._postures = postures = Postures(hub, choices, below)
-        self._time_s = choices.time_s(hub.primary_points, postures.choice, postures.tms)
+        self._traits = hub.traits(choices, postures.choice, postures.tms)
         self._hub_mwh = hub.ens_mwh(choices, lost)[postures.choice]
         own_mwh = self._hub_mwh + sum(n.ens_mwh(c, before)[0] for n, c, before in trunk)
         slope = (1e-3 + sum(np.ptp(labels.cost_s) for labels in below)) / (
@@ -89,14 +89,14 @@ class _HubSearch:
         if not len(waiting):
             return front
         self._trunk_s = np.full(
-            len(waiting), self._trunk_floor_s(self._time_s.min(axis=1)[:, None])
+            len(waiting), self._trunk_floor_s(self._traits.min(axis=1)[:, None])
         )
         refined = False
         while len(waiting := waiting[self._promising(waiting, front)]):
             if len(front) and not refined:
                 refined = True
                 for part in np.array_split(waiting, len(waiting) // 200 + 1):
-                    self._trunk_s[part] = self._trunk_floor_s(self._time_s[:, part])
+                    self._trunk_s[part] = self._trunk_floor_s(self._traits[:, part])
                 continue
             bounds = self._bounds[:, waiting] + self._trunk_s[waiting]
             leaders = np.append(
@@ -108,22 +108,22 @@ class _HubSearch:
             waiting = np.delete(waiting, leaders)
         return front
 
-    def _trunk_floor_s(self, time_s: Floats) -> Floats:
-        """Bound the trunk's cost from below, for each column of the hub's times.
+    def _trunk_floor_s(self, traits: Floats) -> Floats:
+        """Bound the trunk's cost from below, for each column of the hub's traits.
 
         Each relay is credited with its least cost and its least times at once, which is exact for
         a trunk of one.
         """
-        total_s = np.zeros(time_s.shape[1])
+        total_s = np.zeros(traits.shape[1])
         for node, choices, _ in self._trunk:
-            need = choices.least_tms(node.children[0].backup_points, time_s)
+            need = node.children[0].needs(choices, traits)
             choice, fits = np.repeat(np.arange(len(choices)), need.shape[1]), np.isfinite(need)
             tms = np.where(fits, need, 1e9).ravel()
             total_s += np.where(fits, choices.cost_s(choice, tms).reshape(need.shape), np.inf).min(
                 axis=0
             )
-            time_s = choices.time_s(node.primary_points, choice, tms)
-            time_s = time_s.reshape(len(time_s), *need.shape).min(axis=1)
+            traits = node.traits(choices, choice, tms)
+            traits = traits.reshape(len(traits), *need.shape).min(axis=1)
         return total_s
 
     def _promising(self, postures: Ints, front: Labels) -> Bools:
@@ -138,8 +138,8 @@ class _HubSearch:
 
     def _points_of(self, index: int) -> list[Labels]:
         """Return one posture's front with the best trunk over it; nothing if no trunk fits."""
-        time_s = self._time_s[:, [index]]
-        above = Labels(np.zeros(1), np.zeros(1), time_s, np.zeros((0, 4, 1)))
+        traits = self._traits[:, [index]]
+        above = Labels(np.zeros(1), np.zeros(1), traits, np.zeros((0, 4, 1)))
         for node, choices, lost in self._trunk:
             above = Programme().grow(node, choices, lost, [above])
         if not above:
@@ -155,4 +155,4 @@ class _HubSearch:
             ens_mwh + self._hub_mwh[index] + above.ens_mwh[0],
         ).labels(every, np.zeros((0, len(every))), self._choices, self._below)
         dials = np.concatenate([found.dials, above.dials.take(every * 0, axis=-1)])
-        return [Labels(found.cost_s, found.ens_mwh, found.time_s, dials)]
+        return [Labels(found.cost_s, found.ens_mwh, found.traits, dials)]

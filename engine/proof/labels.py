@@ -20,8 +20,8 @@ class Labels:
 
     cost_s: Floats
     ens_mwh: Floats
-    time_s: Floats
-    """The top relay's time on each link to its backup."""
+    traits: Floats
+    """What the top relay's backup needs to know: see ``Node.traits``."""
     dials: Floats
     """Curve, γ, tap and TMS of each relay of the subtree, in the order of ``Node.walk``."""
 
@@ -51,7 +51,7 @@ class Candidates:
     ens_mwh: Floats
 
     def labels(
-        self, kept: Ints, time_s: Floats, choices: Choices, below: Sequence[Labels]
+        self, kept: Ints, traits: Floats, choices: Choices, below: Sequence[Labels]
     ) -> Labels:
         """Write out the candidates that are kept."""
         choice = self.choice[kept]
@@ -60,7 +60,7 @@ class Candidates:
             c.dials.take(picks[kept], axis=-1) for c, picks in zip(below, self.picks, strict=True)
         ]
         return Labels(
-            self.cost_s[kept], self.ens_mwh[kept], time_s, np.concatenate([*dials, np.array([own])])
+            self.cost_s[kept], self.ens_mwh[kept], traits, np.concatenate([*dials, np.array([own])])
         )
 
 
@@ -80,7 +80,7 @@ class Postures:
     def __init__(self, node: Node, choices: Choices, below: Sequence[Labels]) -> None:
         require_room(len(choices) * sum(map(len, below)))
         needs = [
-            choices.least_tms(child.backup_points, labels.time_s)
+            child.needs(choices, labels.traits)
             for child, labels in zip(node.children, below, strict=True)
         ]
         floor = np.max([need.min(axis=1) for need in needs], axis=0)

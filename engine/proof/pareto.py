@@ -24,7 +24,7 @@ def minimal(cost: Floats, traits: Floats, blur_after: int | None = None) -> tupl
     Also returns their traits. With ``blur_after``, traits are rounded down onto a grid that gets
     twice as coarse each time that many columns are kept: fewer survive, and none is overstated.
     """
-    order = np.argsort(cost + 1e-13 * traits.sum(axis=0), kind="stable")
+    order = np.argsort(cost + 1e-13 * np.minimum(traits.sum(axis=0), 1e3), kind="stable")
     rest = traits.take(order, axis=1)
     kept, kept_traits, count, grid = [order[:0]], [rest[:, :0]], 0, 2.0**-13
     size = 1  # The cheapest alone usually removes most of the others.
@@ -67,6 +67,17 @@ def add_fronts(fronts: Sequence[tuple[Floats, Floats]]) -> tuple[Floats, Floats,
     for row, (own, earlier) in reversed(list(enumerate(trail))):
         picks[row], at = own[at], earlier[at]
     return cost, ens, picks
+
+
+def thinned(ens: Floats, tolerance: float) -> Ints:
+    """Return points of a front such that each other has one before it within a tolerance in energy.
+
+    Both ends are kept.
+    """
+    kept, last = [0], len(ens) - 1
+    while kept[-1] < last:
+        kept.append(min(int(np.searchsorted(-ens, tolerance - ens[kept[-1]], side="right")), last))
+    return np.array(kept)
 
 
 def spread(cost: Floats, ens: Floats, most: int) -> Ints:

@@ -1,15 +1,18 @@
 """The dynamic programme: from the leaves up, keep each subtree's undominated labels."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from windrelay.engine.arrays import Floats, Ints
+from windrelay.engine.arrays import Floats, Ints, undominated_rows
 from windrelay.engine.proof.choices import Choices, TooLargeError
 from windrelay.engine.proof.labels import Candidates, Labels, Postures, require_room
 from windrelay.engine.proof.pareto import add_fronts, minimal
 from windrelay.engine.proof.tree import Lost, Node
 
+_FEW = 2_000
+"""Candidates that are not worth a first, coarser sifting."""
 _MOST_SUMS = 5_000
 """Postures of one relay whose children's fronts are added one by one."""
 
@@ -26,23 +29,30 @@ class Programme:
     ) -> None:
         self._blur_after = blur_after
         self._ceilings_s = ceilings_s or {}
-        self._solved: dict[tuple[Node, Lost], Labels] = {}
+        self._solved: dict[tuple[Node, bytes], Labels] = {}
+        self.tried: dict[Node, Candidates] = {}
+        """Each relay's latest candidates."""
 
-    def labels(self, node: Node, lost: Lost = frozenset()) -> Labels:
+    def labels(self, node: Node, lost: Lost | None = None) -> Labels:
         """Return a subtree's undominated labels, cheapest first; none if it cannot be set."""
-        lost &= node.risks_within
-        if (node, lost) not in self._solved:
-            parts = [
-                self.grow(node, choices, lost, [self.labels(c, after) for c in node.children])
-                for choices, after in node.classes(lost)
-            ]
-            labels = parts[0]
-            if len(parts) > 1:
-                labels = Labels.join(parts)
-                traits = np.vstack([labels.time_s, labels.ens_mwh])
-                labels = labels.take(minimal(labels.cost_s, traits)[0])
-            self._solved[node, lost] = labels
-        return self._solved[node, lost]
+        lost = node.risks.floor if lost is None else lost
+        key = (node, lost[node.items_within].tobytes())
+        if key not in self._solved:
+            self._solved[key] = self._solve(node, lost)
+        return self._solved[key]
+
+    def _solve(self, node: Node, lost: Lost) -> Labels:
+        graded = node.choices.problem.outages.curtailed and len(node.items_within)
+        if graded and all(len(inner.children) < 2 for inner in node.walk()):
+            return self._along_string(node, lost)
+        parts = [
+            self.grow(node, choices, lost, [self.labels(c, after) for c in node.children])
+            for choices, after in node.classes(lost)
+        ]
+        if len(parts) == 1:
+            return parts[0]
+        labels = Labels.join(parts)
+        return labels.take(minimal(labels.cost_s, np.vstack([labels.traits, labels.ens_mwh]))[0])
 
     def grow(self, node: Node, choices: Choices, lost: Lost, below: Sequence[Labels]) -> Labels:
         """Return the undominated labels of some of a relay's choices over its children's labels."""
@@ -51,21 +61,67 @@ class Programme:
             found = _over_many(node, choices, own_mwh, below)
         else:
             found = _over_one(node, choices, own_mwh, below)
+        self.tried[node] = found
         kept = np.flatnonzero(found.cost_s <= self._ceilings_s.get(node, np.inf))
-        traits = choices.time_s(node.primary_points, found.choice[kept], found.tms[kept])
-        links = len(traits)
-        if node.risks_within:
+        if len(kept) > _FEW and not len(node.items_within) and len(node.ordered):
+            kept = kept[undominated_rows(found.choice[kept], found.tms[kept], found.cost_s[kept])]
+        traits = node.traits(choices, found.choice[kept], found.tms[kept])
+        count = len(traits)
+        if len(node.items_within):
             traits = np.vstack([traits, found.ens_mwh[kept]])
         best, traits = minimal(found.cost_s[kept], traits, self._blur_after)
-        return found.labels(kept[best], traits[:links], choices, below)
+        return found.labels(kept[best], traits[:count], choices, below)
+
+    def _along_string(self, top: Node, lost: Lost) -> Labels:
+        """Solve a chain of relays from its end up, where every tap gives other levels.
+
+        A label then carries the levels of the items that a relay above it can still raise, which
+        spares solving the subtree again for each of that relay's taps.
+        """
+        nodes, items = list(top.walk()), top.items_within
+        mwh, level, below = top.risks.mwh[items], lost[items, None], list[Labels]()
+        for height, node in enumerate(nodes, 1):
+            choices = node.choices
+            found = _over_one(node, choices, np.zeros(len(choices)), below)
+            own = np.zeros((len(items), node.levels.shape[1]))
+            own[np.searchsorted(items, node.items)] = node.levels
+            is_open = np.isin(
+                items, np.concatenate([[], *(above.items for above in nodes[height:])])
+            )
+            taps, column = np.unique(choices.tap, return_inverse=True)
+            settled_mwh = np.full(
+                (len(taps), level.shape[1]), -mwh[~is_open] @ lost[items[~is_open]]
+            )
+            for item in np.flatnonzero(~is_open):
+                settled_mwh += mwh[item] * np.maximum(own[item, taps, None], level[item])
+            label = found.picks[0] if below else np.zeros_like(found.choice)
+            found = replace(found, ens_mwh=settled_mwh[column[found.choice], label].round(11))
+            kept = np.flatnonzero(found.cost_s <= self._ceilings_s.get(node, np.inf))
+            if not is_open.any():
+                posture = np.unique(found.choice[kept] + 1j * found.tms[kept], return_inverse=True)[
+                    1
+                ]
+                kept = kept[undominated_rows(posture, found.cost_s[kept], found.ens_mwh[kept])]
+            require_room(len(kept) * len(items))
+            traits = node.traits(choices, found.choice[kept], found.tms[kept])
+            level = np.maximum(own[:, choices.tap[found.choice[kept]]], level[:, label[kept]])
+            every = np.vstack([traits, found.ens_mwh[kept], level[is_open]])
+            best = minimal(found.cost_s[kept], every)[0]
+            level, below = (
+                level[:, best],
+                [found.labels(kept[best], traits[:, best], choices, below)],
+            )
+        return below[0]
 
 
 def _over_one(node: Node, choices: Choices, own_mwh: Floats, below: Sequence[Labels]) -> Candidates:
     """Try every choice over every label of an only child, or over nothing at a leaf."""
     if below:
         child, labels = min(zip(node.children, below, strict=True), key=lambda pair: len(pair[1]))
-        require_room(len(choices) * len(labels) * len(choices.unit_s))
-        need = choices.least_tms(child.backup_points, labels.time_s)
+        require_room(
+            len(choices) * len(labels) * max(len(node.primary_points), len(choices.costly), 2)
+        )
+        need = child.needs(choices, labels.traits)
         cost_s, ens_mwh = labels.cost_s, labels.ens_mwh
     else:
         need = choices.least_tms(np.zeros(0, dtype=np.intp), np.zeros((0, 1)))

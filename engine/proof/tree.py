@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -9,10 +10,12 @@ from windrelay.engine.arrays import Floats, Ints
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.outages import GRID
 from windrelay.engine.proof.choices import Choices, choices_of
+from windrelay.engine.proof.risks import Risks, no_risks, risks_of
+from windrelay.engine.rules.selectivity import Couples
 from windrelay.engine.search.layout import Layout
 
-Lost = frozenset[int]
-"""The outages in which a relay nearer the grid has tripped already."""
+Lost = Floats
+"""The level of every item, given the pickups of the relays nearer the grid."""
 
 
 @dataclass(eq=False)
@@ -23,11 +26,10 @@ class Node:
     primary_points: Ints
     """Its own end of each link to its backup."""
     backup_points: Ints
+    ordered: Couples
+    """Its couples with its backup."""
+    risks: Risks
     children: list["Node"] = field(default_factory=list)
-    risks: dict[int, tuple[float, float]] = field(default_factory=dict)
-    """Per outage in which it can trip: the pickup that holds, and the MWh that a trip loses."""
-    risks_within: Lost = frozenset()
-    """The outages in which it, or any relay under it, can trip."""
 
     def walk(self) -> Iterator["Node"]:
         """Yield the subtree, children before their backup."""
@@ -35,30 +37,57 @@ class Node:
             yield from child.walk()
         yield self
 
+    @property
+    def items(self) -> Ints:
+        """The items whose level it can raise."""
+        return self.risks.items[self.choices.relay]
+
+    @property
+    def levels(self) -> Floats:
+        """The level of each of those at each tap."""
+        return self.risks.levels[self.choices.relay]
+
+    @cached_property
+    def items_within(self) -> Ints:
+        """The items whose level it, or any relay under it, can raise."""
+        return np.unique(np.concatenate([self.items, *(c.items_within for c in self.children)]))
+
+    def traits(self, choices: Choices, choice: Ints, tms: Floats) -> Floats:
+        """Return what its backup must know: its time on each link, then the least pickup."""
+        time_s = choices.time_s(self.primary_points, choice, tms)
+        if not len(self.ordered):
+            return time_s
+        start_a = np.minimum(choices.pickup_a, choices.high_set_a)[:, None]
+        return np.vstack([time_s, self.ordered.least_pickup_a(start_a).max(axis=1)[choice]])
+
+    def needs(self, backup: Choices, traits: Floats) -> Floats:
+        """Return the least TMS of its backup's choices (rows), for each column of traits."""
+        tms = backup.least_tms(self.backup_points, traits[: len(self.backup_points)])
+        if len(self.ordered):
+            tms[backup.pickup_a[:, None] < traits[-1]] = np.inf
+        return tms
+
     def ens_mwh(self, choices: Choices, lost: Lost) -> Floats:
-        """Return the energy that its own trips add, for each choice."""
-        pickup_a = choices.problem.devices.pickups_a(choices.relay)[choices.tap]
-        ens_mwh = np.zeros(len(choices))
-        for outage, (holding_a, mwh) in self.risks.items():
-            if outage not in lost:
-                ens_mwh += mwh * (pickup_a < holding_a)
-        return ens_mwh
+        """Return the energy that its own pickup adds, for each choice."""
+        added = np.maximum(self.levels - lost[self.items, None], 0.0)
+        return np.asarray((self.risks.mwh[self.items] @ added)[choices.tap])
 
     def classes(self, lost: Lost, only_children: bool = True) -> list[tuple[Choices, Lost]]:
-        """Split its choices by the outages then lost: all, or those that matter to children."""
-        below = frozenset().union(*(child.risks_within for child in self.children))
-        risks = {s: a for s, (a, _) in self.risks.items() if s not in lost}
-        risks = {s: a for s, a in risks.items() if s in below or not only_children}
-        if not risks:
+        """Split its choices by the levels that follow: all, or those that matter to children."""
+        matter = np.full(len(self.items), not only_children)
+        for child in self.children:
+            matter |= np.isin(self.items, child.items_within)
+        if not matter.any():
             return [(self.choices, lost)]
-        own = self.choices
-        levels_a = np.unique(list(risks.values()))
-        pickup_a = own.problem.devices.pickups_a(own.relay)[own.tap]
-        held = np.searchsorted(levels_a, pickup_a, side="right")
-        return [
-            (own.only(held == n), lost | {s for s, a in risks.items() if a in levels_a[n:]})
-            for n in np.unique(held)
-        ]
+        items = self.items[matter]
+        levels = np.maximum(self.levels[matter], lost[items, None])
+        kind = np.cumsum(np.diff(levels, axis=1, prepend=np.inf).any(axis=0))[self.choices.tap]
+        found = []
+        for number, first in zip(*np.unique(kind, return_index=True), strict=True):
+            after = lost.copy()
+            after[items] = levels[:, self.choices.tap[first]]
+            found.append((self.choices.only(kind == number), after))
+        return found
 
 
 @dataclass(frozen=True)
@@ -66,10 +95,9 @@ class Forest:
     """The trees, and how their energy relates to the farm's."""
 
     roots: list[Node]
-    certain_mwh: float = 0.0
-    """What is lost whatever the settings."""
-    overlap: tuple[int, float] | None = None
-    """A relay whose trip can overlap one in another branch, and the pickup that would hold."""
+    risks: Risks
+    overlap: tuple[int, int] | None = None
+    """A relay that shares an item with one in another branch, and a tap at which to split it."""
 
 
 def parents_of(problem: Problem, layout: Layout) -> tuple[list[int], bool]:
@@ -94,19 +122,19 @@ def parents_of(problem: Problem, layout: Layout) -> tuple[list[int], bool]:
 
 def forest_of(problem: Problem, layout: Layout, with_energy: bool) -> Forest:
     """Arrange the relays. Links that do not fit a forest are dropped, which relaxes the problem."""
-    parents = parents_of(problem, layout)[0]
+    parents, ordered = parents_of(problem, layout)[0], layout.ordered
+    risks = risks_of(problem) if with_energy else no_risks(problem)
     primary, backup = layout.relay[layout.primary_point], layout.relay[layout.backup_point]
     nodes, choices = [], choices_of(problem, layout)
     for relay, parent in enumerate(parents):
         links = (primary == relay) & (backup == parent)
-        nodes.append(Node(choices[relay], layout.primary_point[links], layout.backup_point[links]))
+        couples = ordered.take((ordered.primary == relay) & (ordered.backup == parent))
+        ends = layout.primary_point[links], layout.backup_point[links]
+        nodes.append(Node(choices[relay], *ends, couples, risks))
     roots: list[Node] = []
     for node, parent in zip(nodes, parents, strict=True):
         (roots if parent == GRID else nodes[parent].children).append(node)
-    forest = Forest(roots, *_add_risks(problem, nodes, parents)) if with_energy else Forest(roots)
-    for node in (node for root in roots for node in root.walk()):
-        node.risks_within = frozenset(node.risks).union(*(c.risks_within for c in node.children))
-    return forest
+    return Forest(roots, risks, _overlap(problem, risks, parents))
 
 
 def _ancestors(parents: list[int], relay: int) -> Iterator[int]:
@@ -114,24 +142,16 @@ def _ancestors(parents: list[int], relay: int) -> Iterator[int]:
         yield relay
 
 
-def _add_risks(
-    problem: Problem, nodes: list[Node], parents: list[int]
-) -> tuple[float, tuple[int, float] | None]:
-    outages = problem.outages
-    always_dark = outages.cut_off(outages.trips(problem.highest_pickup_a))
-    can_trip = outages.trips(problem.lowest_pickup_a) & ~always_dark
-    zone_mwh = outages.zone_mw * ~always_dark * outages.mwh_per_mw[:, None]
-    overlap = None
-    for outage, row in enumerate(can_trip):
-        upstream, behind_mwh = outages.upstream[outage].tolist(), zone_mwh[outage].copy()
-        for relay, mwh in enumerate(zone_mwh[outage].tolist()):
-            for above in _ancestors(upstream, relay):
-                behind_mwh[above] += mwh
-        at_risk = set(np.flatnonzero(row & (behind_mwh > 0)).tolist())
-        for relay in sorted(at_risk):
-            holding_a = float(outages.holding_pickup_a[outage, relay])
-            nodes[relay].risks[outage] = (holding_a, float(behind_mwh[relay]))
-            in_outage, in_forest = _ancestors(upstream, relay), _ancestors(parents, relay)
-            if at_risk.intersection(in_outage) != at_risk.intersection(in_forest):
-                overlap = overlap or (relay, holding_a)
-    return outages.ens_mwh(problem.highest_pickup_a), overlap
+def _overlap(problem: Problem, risks: Risks, parents: list[int]) -> tuple[int, int] | None:
+    """Find an item whose relays do not lie on one path of the forest."""
+    for item, relays in enumerate(risks.relays):
+        if not any(set(relays) <= {relay, *_ancestors(parents, relay)} for relay in relays):
+            relay, low, high = (
+                relays[0],
+                problem.lowest_tap[relays[0]],
+                problem.highest_tap[relays[0]],
+            )
+            level = risks.levels[relay][np.searchsorted(risks.items[relay], item), low : high + 1]
+            drops = low + 1 + np.flatnonzero(np.diff(np.maximum(level, risks.floor[item])))
+            return relay, int(drops[len(drops) // 2])
+    return None

@@ -8,7 +8,7 @@ import pandas as pd
 from windrelay.engine.audit.report import SEVERITIES, Audit
 from windrelay.engine.audit.rules import RULES
 from windrelay.engine.curves import CUSTOM
-from windrelay.engine.problem.evaluate import Finding
+from windrelay.engine.problem.finding import Finding
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import Solution
 from windrelay.engine.study.model import Study

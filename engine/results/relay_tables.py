@@ -9,8 +9,9 @@ import pandas as pd
 from windrelay.engine.formats.writer import cell_of
 from windrelay.engine.problem.build import every_pair
 from windrelay.engine.problem.evaluate import own_times_s
-from windrelay.engine.problem.model import TIME_TOLERANCE_S, Pairs, Problem
+from windrelay.engine.problem.model import Pairs, Problem
 from windrelay.engine.problem.settings import SetRelays
+from windrelay.engine.rules.limits import TIME_TOLERANCE_S
 from windrelay.engine.study.setting import Setting
 
 NORMAL = "Normal operation"

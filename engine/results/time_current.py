@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from windrelay.engine.arrays import Floats
-from windrelay.engine.audit.equipment import inrush_currents_a, withstands
 from windrelay.engine.network.states import State
-from windrelay.engine.network.zones import zone_end_faults
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.results.columns import as_text
+from windrelay.engine.rules.catalogue import limits_of
+from windrelay.engine.rules.damage import withstands
 from windrelay.engine.study.schema import Fault
 from windrelay.engine.study.setting import Setting
 
@@ -85,7 +85,7 @@ def string_ends(problem: Problem) -> list[str]:
 
 def faults_on(state: State, path: Sequence[str]) -> list[Fault]:
     """Return the studied and the far-end faults of the relays on a path."""
-    ends = [] if state.study.options.zone_end_faults else zone_end_faults(state.zone_ends)
+    ends = [] if state.study.options.zone_end_faults else state.zone_ends.rows(state.study)
     return [fault for fault in (*state.faults, *ends) if fault.primary in path]
 
 
@@ -193,13 +193,11 @@ class _Builder:
             label = f"{'Cable' if name in cables else 'Transformer'} {name} damage limit"
             time_s = np.asarray(limit.limit_s(current_a))
             yield Trace("damage", label, current_a * ratio[name], time_s, int(name not in cables))
-        for row in self.state.study.transformers:
-            inrush_a = (
-                inrush_currents_a(self.state, row.transformer) if row.transformer in ratio else {}
-            )
-            for relay in [relay for relay in inrush_a if relay in self.ratio][:1]:
-                referred_a = [inrush_a[relay] * self.ratio[relay]]
-                yield Trace("inrush", f"{row.transformer} inrush", referred_a, [row.inrush_s])
+        inrush = limits_of([self.state], ["inrush"], self.problem.lowest_pickup_a)
+        for relay, amps, lasts_s in zip(inrush.relay, inrush.current_a, inrush.time_s, strict=True):
+            if (name := self.problem.devices.names[relay]) in self.ratio:
+                label = f"Inrush through {name}"
+                yield Trace("inrush", label, [amps * self.ratio[name]], [round(lasts_s, 4)])
 
 
 def _ms(time_s: float) -> str:

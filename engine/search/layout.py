@@ -4,13 +4,18 @@ A *point* is a relay at one current. Costs are weights on points, and a *link* s
 must be slower than another by the CTI.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from windrelay.engine.arrays import Floats, Ints, Real
 from windrelay.engine.problem.model import Problem
-from windrelay.engine.search.margins import binding_rows
+from windrelay.engine.rules.limits import Limits, Must
+from windrelay.engine.rules.selectivity import Couples
+from windrelay.engine.search.margins import SLACK_S, Margins
+
+AT_ONCE_S = 1e-30
+"""Stands for a curve's time where the high-set stage trips: any TMS then gives the minimum time."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +24,8 @@ class Layout:
 
     relay: Ints
     current_a: Floats
+    measured_a: Floats
+    """The current, up to the relay's measuring limit."""
     primary_weight: Floats
     """Each point's weight as a primary; only this part pays the penalty over the time limit."""
     weight: Floats
@@ -27,6 +34,10 @@ class Layout:
     """Its hard time limit."""
     primary_point: Ints
     backup_point: Ints
+    waits: Limits
+    """Floors under the relays' times, sorted by relay."""
+    ordered: Couples
+    """Each of these backups must not pick up before its primary does."""
     t_max_s: float
     penalty: float
     cti_s: float
@@ -52,43 +63,68 @@ class Costs:
     """
 
     def __init__(self, layout: Layout, points: Ints | slice, groups: Real = 1.0) -> None:
-        self._weight = groups * layout.weight[points]
+        weight = layout.weight[points]
+        # A point of no weight may never trip, and 0 × ∞ is no number.
+        self._costly = slice(None) if weight.all() else np.flatnonzero(weight)
+        self._weight = (groups * weight)[..., self._costly]
         self._timed = np.flatnonzero(layout.penalty * layout.primary_weight[points])
         self._penalty = (groups * layout.penalty * layout.primary_weight[points])[..., self._timed]
         self._t_max_s = layout.t_max_s
 
     def __call__(self, time_s: Floats) -> Floats:
-        cost_s: Floats = self._weight @ time_s
+        cost_s: Floats = self._weight @ time_s[self._costly]
         if len(self._timed):
             cost_s += self._penalty @ np.maximum(time_s[self._timed] - self._t_max_s, 0.0)
         return cost_s
 
 
-def layout_of(problem: Problem, rows: Ints | None = None) -> Layout:
-    """Reduce a problem to points and links. With ``rows``, only those pairs are links."""
-    pairs, options = problem.pairs, problem.options
-    links = binding_rows(pairs, np.flatnonzero(pairs.backed) if rows is None else rows)
-    timed = np.flatnonzero(pairs.weight > 0)
+def layout_of(
+    problem: Problem, margins: Margins | None = None, ceilings: Limits | None = None
+) -> Layout:
+    """Reduce a problem to points and links: by default with every studied pair and time limit."""
+    pairs, options, devices = problem.pairs, problem.options, problem.devices
+    links = (margins or Margins.first(problem, every_pair=True)).links
+    ceilings = problem.binding_limits.asking(Must.TRIP) if ceilings is None else ceilings
+    weighed = np.flatnonzero(pairs.weight > 0)
     backing = np.flatnonzero(pairs.backup_counts & (options.backup_weight > 0))
-    as_primary, as_backup = np.concatenate([links, timed]), np.concatenate([links, backing])
-    relay = np.concatenate([pairs.primary[as_primary], pairs.backup[as_backup]])
-    current_a = np.concatenate([pairs.primary_a[as_primary], pairs.backup_a[as_backup]])
-    points, point_of = np.unique(relay + 1j * current_a, return_inverse=True)
-    primary_point, timed_point, backup_point, backing_point = np.split(
-        point_of, np.cumsum([len(links), len(timed), len(links)])
+    places = (
+        links.primary + 1j * links.primary_a,
+        links.backup + 1j * links.backup_a,
+        pairs.primary[weighed] + 1j * pairs.primary_a[weighed],
+        pairs.backup[backing] + 1j * pairs.backup_a[backing],
+        ceilings.relay + 1j * ceilings.current_a,
     )
-    primary_weight = np.bincount(timed_point, pairs.weight[timed], len(points)).astype(float)
+    points, point_of = np.unique(np.concatenate(places), return_inverse=True)
+    primary_point, backup_point, weighed_point, backing_point, ceiling_point = np.split(
+        point_of, np.cumsum([len(place) for place in places[:-1]])
+    )
+    primary_weight = np.bincount(weighed_point, pairs.weight[weighed], len(points)).astype(float)
     backup_weight = options.backup_weight * np.bincount(backing_point, minlength=len(points))
-    point_relay = points.real.astype(np.intp)
+    relay, limit_s = points.real.astype(np.intp), np.full(len(points), np.inf)
+    timed_point = weighed_point[pairs.timed[weighed]]
+    limit_s[timed_point] = devices.hard_limit_s[relay[timed_point]]
+    np.minimum.at(limit_s, ceiling_point, ceilings.time_s)
+    lowest_a, couples = problem.lowest_pickup_a, problem.couples
     return Layout(
-        relay=point_relay,
+        relay=relay,
         current_a=points.imag.copy(),
+        measured_a=np.minimum(points.imag, devices.measuring_limit_a[relay]),
         primary_weight=primary_weight,
         weight=primary_weight + backup_weight,
-        limit_s=np.where(primary_weight > 0, problem.devices.hard_limit_s[point_relay], np.inf),
+        limit_s=limit_s,
         primary_point=primary_point,
         backup_point=backup_point,
+        waits=_waits(problem),
+        ordered=couples.take(lowest_a[couples.backup] < couples.ratio * couples.greatest_a),
         t_max_s=options.t_max_s or np.inf,
-        penalty=options.penalty if options.t_max_s else 0.0,
+        penalty=problem.penalty,
         cti_s=options.cti_s,
     )
+
+
+def _waits(problem: Problem) -> Limits:
+    """Keep those that a relay's minimum time does not meet, at the current that it measures."""
+    waits, devices = problem.binding_limits.asking(Must.WAIT), problem.devices
+    waits = waits.take(waits.time_s > devices.min_time_s[waits.relay] + SLACK_S)
+    measured_a = np.minimum(waits.current_a, devices.measuring_limit_a[waits.relay])
+    return replace(waits, current_a=measured_a, time_s=waits.time_s - SLACK_S / 2)

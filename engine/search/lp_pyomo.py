@@ -6,9 +6,9 @@ import numpy as np
 
 from windrelay.engine.arrays import Floats
 from windrelay.engine.problem.model import Devices
-from windrelay.engine.search.layout import Layout
+from windrelay.engine.search.layout import AT_ONCE_S, Layout
 from windrelay.engine.search.margins import SLACK_S
-from windrelay.engine.search.solvers import Solver, run
+from windrelay.engine.search.solvers import Solver, run_unconfirmed
 
 _SHORTFALL_PRICE = 1e6
 """Cost of TMS wanted beyond ``tms_max``, so that an infeasible candidate spoils no other."""
@@ -30,20 +30,23 @@ def pyomo_tms(
     lowest, highest = tms_range + np.zeros(unit_s.shape[1])
     model, tms = _model(lowest, highest), lowest
     stated = np.zeros((len(primary), unit_s.shape[1]), dtype=bool)
+    both_trip = np.isfinite(unit_s[layout.primary_point] + unit_s[layout.backup_point])
+    both_trip &= unit_s[layout.backup_point] > AT_ONCE_S
     while True:
         primary_s = np.maximum(primary_min_s, tms[primary] * unit_s[layout.primary_point])
-        new = (primary_s + layout.cti_s > backup_min_s + SLACK_S) & ~stated
+        new = (primary_s + layout.cti_s > backup_min_s + SLACK_S) & both_trip & ~stated
         if not new.any():
             return np.asarray(tms)
         for link, k in np.argwhere(new).tolist():
             p, b = int(primary[link]), int(backup[link])
-            backup_s = unit_s[layout.backup_point[link], k] * (model.tms[b, k] + model.short[b, k])
-            curve_s = unit_s[layout.primary_point[link], k] * model.tms[p, k]
-            model.margins.add(backup_s >= curve_s + layout.cti_s)
-            if devices.min_time_s[p]:
-                model.margins.add(backup_s >= devices.min_time_s[p] + layout.cti_s)
+            per_s = 1 / unit_s[layout.backup_point[link], k]  # Rows are in TMS, to scale well.
+            backup_tms = model.tms[b, k] + model.short[b, k]
+            if (primary_unit_s := unit_s[layout.primary_point[link], k]) > AT_ONCE_S:
+                curve_s = primary_unit_s * model.tms[p, k]
+                model.margins.add(backup_tms >= per_s * (curve_s + layout.cti_s))
+            model.margins.add(backup_tms >= per_s * (devices.min_time_s[p] + layout.cti_s))
         stated |= new
-        if not run(model, solver).optimal:
+        if not run_unconfirmed(model, solver):
             raise RuntimeError(f"{solver.name} did not solve the LP.")
         values = np.array([variable.value for variable in model.tms.values()]).reshape(tms.shape)
         tms = np.clip(values, lowest, highest)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from windrelay.engine.arrays import Bools, Ints
+from windrelay.engine.arrays import Bools, Floats, Ints
 from windrelay.engine.errors import NoSolutionError
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.outages import GRID
@@ -22,7 +22,7 @@ def reoptimise(problem: Problem, search: Optimiser, progress: Progress) -> tuple
     holding_tap = np.array(
         [np.searchsorted(devices.pickups_a(r), a) for r, a in enumerate(outages.holding_pickup_a.T)]
     ).T
-    stuck = holding_tap > problem.highest_tap
+    reachable = problem.highest_tap.copy()
     one_by_one: set[int] = set()
     most_steps = 1 + int((holding_tap > problem.lowest_tap).any(axis=1).sum())
     done = 0.0
@@ -39,16 +39,21 @@ def reoptimise(problem: Problem, search: Optimiser, progress: Progress) -> tuple
 
     archive = [step(problem, None, "Fastest settings", most_steps)]
     while True:
-        trips = outages.trips(SetRelays(devices, archive[-1].settings).pickup_a)
-        lost_mw = outages.tripped_mw(trips)
-        recoverable = outages.mwh_per_mw * (lost_mw - outages.tripped_mw(trips & stuck)) > SAME
+        pickup_a = SetRelays(devices, archive[-1].settings).pickup_a
+        highest_a = np.maximum(devices.pickups_at(reachable), pickup_a)
+        lost_mwh, least_mwh = (
+            outages.hours_per_year * outages.mean_lost_mw(a) for a in (pickup_a, highest_a)
+        )
+        recoverable = lost_mwh - least_mwh > SAME
         if not recoverable.any():
             return undominated(archive)
-        worst = int(np.argmax(np.where(recoverable, outages.mwh_per_mw * lost_mw, -1)))
-        relays = _worth_raising(problem, worst, trips & ~outages.cut_off(trips & stuck))
+        lost_mwh -= outages.mwh_per_mw * outages.isolated_mw
+        worst = int(np.argmax(np.where(recoverable, lost_mwh.round(9), -1)))
+        wanted_a = _wanted_a(problem, worst, highest_a)
+        relays = _grid_first(problem, worst, pickup_a < wanted_a)
         relays = relays[:1] if worst in one_by_one else relays
         lowest_tap = problem.lowest_tap.copy()
-        lowest_tap[relays] = holding_tap[worst, relays]
+        lowest_tap[relays] = [devices.first_tap_holding(r, wanted_a[r]) for r in relays]
         raised = problem.with_lowest_taps(lowest_tap)
         title = f"Holding outage {outages.names[worst]}"
         try:
@@ -56,11 +61,24 @@ def reoptimise(problem: Problem, search: Optimiser, progress: Progress) -> tuple
             problem = raised
         except NoSolutionError:
             one_by_one.add(worst)
-            if len(relays) == 1:
-                stuck[:, relays] |= holding_tap[:, relays] >= lowest_tap[relays]
+            if len(relays) == 1:  # Where output is capped, half the way still saves something.
+                now = devices.first_tap_holding(relays[0], pickup_a[relays[0]])
+                failed = lowest_tap[relays[0]]
+                reachable[relays] = (now + failed) // 2 if outages.curtailed else failed - 1
 
 
-def _worth_raising(problem: Problem, outage: int, raisable: Bools) -> Ints:
+def _wanted_a(problem: Problem, outage: int, highest_a: Floats) -> Floats:
+    """Return the pickups with which an outage loses as little as with the highest ones."""
+    outages = problem.outages
+    share = np.zeros(len(highest_a) + 1)  # The extra entry is for GRID.
+    relay, best = outages.guard[outage], outages.shares(highest_a)[outage]
+    while (relay != GRID).any():
+        np.maximum.at(share, relay, best)
+        relay = np.where(relay == GRID, GRID, outages.upstream[outage, relay])
+    return np.asarray(np.minimum(share[:-1] * outages.holding_pickup_a[outage], highest_a))
+
+
+def _grid_first(problem: Problem, outage: int, raisable: Bools) -> Ints:
     """Return an outage's raisable relays, those nearest the grid first."""
     upstream = problem.outages.upstream[outage]
 
@@ -70,4 +88,4 @@ def _worth_raising(problem: Problem, outage: int, raisable: Bools) -> Ints:
             steps += 1
         return steps
 
-    return np.array(sorted(np.flatnonzero(raisable[outage]).tolist(), key=depth))
+    return np.array(sorted(np.flatnonzero(raisable).tolist(), key=depth))

@@ -5,58 +5,69 @@ from functools import partial
 
 import numpy as np
 
-from windrelay.engine.arrays import Floats, Ints
+from windrelay.engine.arrays import Floats, Ints, least_of_each
 from windrelay.engine.curves import multiple_for, trip_time_s, unit_time_s
 from windrelay.engine.problem.model import Problem
-from windrelay.engine.search.layout import Costs, layout_of
+from windrelay.engine.rules.limits import Must
+from windrelay.engine.search.layout import AT_ONCE_S, Costs, layout_of
 from windrelay.engine.search.lp_pyomo import pyomo_tms
 from windrelay.engine.search.lp_sweep import MOST_PASSES, sweep_tms
-from windrelay.engine.search.margins import SLACK_S, likely_to_bind, worst_broken
+from windrelay.engine.search.margins import SLACK_S, Margins
 from windrelay.engine.search.solvers import Solver
 from windrelay.engine.search.space import TAP, Population, Space
 from windrelay.engine.search.tiers import Tier, TmsSteps, column, tiers_of
 
 _OVER_LIMIT_PRICE = 1e9
+_NEVER_S = 1e3
+"""The violation of a backup whose pickup is half of what it must be."""
+_PROBES = 8
 
 
 class Scorer:
     """Turns genes into scored candidates. With a ``solver`` the LP goes through Pyomo.
 
-    Most margins in outages never bind, so it starts with a few and ``admit`` adds those broken.
+    Most margins never bind, so it starts with a few and ``admit`` adds those broken. Where neither
+    relay of a link picks up, its margin is NaN, and is passed over.
     """
 
     def __init__(self, problem: Problem, solver: Solver | None = None) -> None:
         self.space = Space(problem)
         self.evaluations = 0
         self._problem, self._solver = problem, solver
-        self._active = likely_to_bind(problem.pairs) | ~problem.pairs.backed
+        self._margins = Margins.first(problem, _PROBES)
+        self._ceilings = problem.binding_limits.asking(Must.TRIP)
+        self._stated = np.diff(self._ceilings.relay, prepend=-1) != 0
+        self._admitted: tuple[bytes, bytes] | None = None
         self._lay_out()
 
     def admit(self, population: Population, index: int) -> bool:
-        """Add each couple's worst margin that this candidate breaks unseen; say if any."""
-        if self._active.all():
+        """Add the margins and time limits that this candidate breaks unseen; say if any."""
+        problem = self._problem
+        candidate = (population.genes[:, :, index].tobytes(), population.tms[:, index].tobytes())
+        all_stated = self._stated.all() and (self._margins.stated == problem.pairs.backed).all()
+        if candidate == self._admitted or (all_stated and not len(problem.couples)):
             return False
-        devices = self._problem.devices
-        genes, tms = population.genes[:, :, index, None], population.tms[:, index]
-        dials = (self.space.pickup_a(genes[TAP])[:, 0], *self.space.constants(genes)[:, :, 0])
-
-        def time_s(relay: Ints, current_a: Floats) -> Floats:
-            pickup_a, alpha, beta, gamma = (dial[relay] for dial in dials)
-            unit_s = unit_time_s(current_a, pickup_a, alpha, beta, gamma, devices.saturation[relay])
-            return trip_time_s(unit_s, tms[relay], devices.min_time_s[relay])
-
-        broken = worst_broken(self._problem, ~self._active, time_s)
-        if not len(broken):
+        genes, feasible = population.genes[:, :, index, None], not population.violation_s[index]
+        pickup_a, constants = self.space.pickup_a(genes[TAP]), self.space.constants(genes)
+        dials = problem.devices.dialled(
+            pickup_a[:, 0], population.tms[:, index], *constants[:, :, 0], problem.high_set_a
+        )
+        margins = self._margins.tightened([dials], probing=feasible)
+        over = self._ceilings.shortfalls(dials) * ~self._stated if feasible else np.zeros(0)
+        if margins is None and not over.any():
+            self._admitted = candidate
             return False
-        self._active[broken] = True
+        if over.any():
+            worst = least_of_each(self._ceilings.relay, -over)
+            self._stated[worst[over[worst] > 0]] = True
+        self._margins = margins or self._margins
         self._lay_out()
         return True
 
     def _lay_out(self) -> None:
-        devices, solver = self._problem.devices, self._solver
-        self.layout = layout = layout_of(
-            self._problem, np.flatnonzero(self._active & self._problem.pairs.backed)
-        )
+        problem, solver = self._problem, self._solver
+        devices = problem.devices
+        self.layout = layout = layout_of(problem, self._margins, self._ceilings.take(self._stated))
         self._tiers = tiers_of(layout, devices)
         self.least_tms: Callable[[Floats, Floats], Floats] = (
             partial(pyomo_tms, layout, devices, solver)
@@ -65,20 +76,22 @@ class Scorer:
         )
         self._steps = TmsSteps(devices, np.arange(len(devices.names)))
         self._costs = Costs(layout, slice(None))
-        self._current_a = layout.current_a[:, None]
+        self._current_a = layout.measured_a[:, None]
+        self._at_once = np.flatnonzero(layout.current_a >= problem.high_set_a[layout.relay])
         self._saturation = column(devices.saturation[layout.relay])
         self._min_time_s = column(devices.min_time_s[layout.relay])
         self._has_hard_limits = bool(np.isfinite(layout.limit_s).any())
 
+    @np.errstate(invalid="ignore")
     def score(self, genes: Ints, taps_first: bool = False) -> Population:
         """Score candidates. A tap that the DFS raises stays in the returned genes.
 
         With ``taps_first`` the older rounding is used: MC rises to its limit before TMS does.
         """
-        genes = genes.copy()
+        genes = self._in_order(genes)
         constants = self.space.constants(genes)
         unit_s = self.unit_times_s(genes, constants)
-        tms_range = self.space.tms_range(genes)
+        tms_range = self._tms_range(genes, constants)
         tms = self._steps.nearest(self.least_tms(tms_range, unit_s))
         for tier in self._tiers:
             for _ in range(MOST_PASSES if tier.looped else 1 + taps_first):
@@ -88,34 +101,92 @@ class Scorer:
                     break
         return self.judge(genes, unit_s, tms)
 
+    @np.errstate(invalid="ignore")
     def unrounded(self, genes: Ints) -> Population:
         """Score candidates with the LP's continuous TMS."""
-        unit_s = self.unit_times_s(genes, self.space.constants(genes))
-        return self.judge(genes, unit_s, self.least_tms(self.space.tms_range(genes), unit_s))
+        genes = self._in_order(genes)
+        constants = self.space.constants(genes)
+        unit_s = self.unit_times_s(genes, constants)
+        return self.judge(genes, unit_s, self.least_tms(self._tms_range(genes, constants), unit_s))
 
     def with_tms(self, genes: Ints, tms: Floats) -> Population:
-        """Score candidates with a TMS of their own, moved to its nearest step."""
-        unit_s = self.unit_times_s(genes, self.space.constants(genes))
-        return self.judge(
-            genes, unit_s, self._steps.nearest(tms.clip(*self.space.tms_range(genes)))
+        """Score candidates with a TMS of their own, moved to its nearest allowed step."""
+        genes = self._in_order(genes)
+        constants = self.space.constants(genes)
+        tms = self._steps.nearest(tms.clip(*self._tms_range(genes, constants)))
+        return self.judge(genes, self.unit_times_s(genes, constants), tms)
+
+    def _in_order(self, genes: Ints) -> Ints:
+        """Return a copy in which no backup picks up before its primary, where its taps allow."""
+        genes, space, ordered = genes.copy(), self.space, self.layout.ordered
+        while len(ordered):
+            needed = space.first_tap_from(self._least_pickup_a(genes), ordered.backup)
+            needed = np.minimum(needed, space.highest[TAP, ordered.backup])
+            rows, columns = np.nonzero(needed > genes[TAP, ordered.backup])
+            if not len(rows):
+                break
+            np.maximum.at(genes[TAP], (ordered.backup[rows], columns), needed[rows, columns])
+        return genes
+
+    def _least_pickup_a(self, genes: Ints) -> Floats:
+        ordered = self.layout.ordered
+        start_a = np.minimum(self.space.pickup_a(genes[TAP]), self._problem.high_set_a[:, None])
+        return ordered.least_pickup_a(start_a[ordered.primary].T).T
+
+    def _wait_units_s(self, genes: Ints, constants: Floats) -> Floats:
+        relay = self.layout.waits.relay
+        alpha, beta, gamma = constants.take(relay, axis=1)
+        pickup_a = self.space.pickup_a(genes[TAP]).take(relay, 0)
+        saturation = self._problem.devices.saturation[relay, None]
+        return unit_time_s(
+            self.layout.waits.current_a[:, None], pickup_a, alpha, beta, gamma, saturation
         )
+
+    def _tms_range(self, genes: Ints, constants: Floats) -> Floats:
+        """Return the devices' range of TMS, with its lower end raised to keep the rules' waits."""
+        tms_range, waits = self.space.tms_range(genes), self.layout.waits
+        if not len(waits):
+            return tms_range
+        lowest, highest = tms_range + np.zeros(genes.shape[-1])
+        relays, first = np.unique(waits.relay, return_index=True)
+        needed = np.zeros(lowest.shape)
+        needed[relays] = np.maximum.reduceat(
+            waits.time_s[:, None] / self._wait_units_s(genes, constants), first
+        )
+        return np.array([np.clip(self._steps.up(needed), lowest, highest), highest])
 
     def unit_times_s(self, genes: Ints, constants: Floats) -> Floats:
         """Return every point's time at TMS = 1."""
         relay = self.layout.relay
         alpha, beta, gamma = constants.take(relay, axis=1)
         pickup_a = self.space.pickup_a(genes[TAP]).take(relay, 0)
-        return unit_time_s(self._current_a, pickup_a, alpha, beta, gamma, self._saturation)
+        unit_s = unit_time_s(self._current_a, pickup_a, alpha, beta, gamma, self._saturation)
+        if len(self._at_once):
+            unit_s[self._at_once] = AT_ONCE_S
+        return unit_s
 
+    @np.errstate(invalid="ignore")
     def judge(self, genes: Ints, unit_s: Floats, tms: Floats) -> Population:
         """Return the cost and worst violation of complete candidates."""
         layout = self.layout
         self.evaluations += genes.shape[-1]
         time_s = trip_time_s(unit_s, tms.take(layout.relay, 0), self._min_time_s)
         lead_s = time_s.take(layout.primary_point, 0) - time_s.take(layout.backup_point, 0)
-        violation_s = lead_s.max(axis=0, initial=-np.inf) + layout.cti_s
+        violation_s = np.fmax.reduce(lead_s, axis=0, initial=-np.inf) + layout.cti_s
         if self._has_hard_limits:
-            violation_s = np.maximum(violation_s, (time_s - layout.limit_s[:, None]).max(axis=0))
+            violation_s = np.fmax(violation_s, np.fmax.reduce(time_s - layout.limit_s[:, None]))
+        if len(layout.waits):
+            waited_s = tms[layout.waits.relay] * self._wait_units_s(
+                genes, self.space.constants(genes)
+            )
+            violation_s = np.maximum(
+                violation_s, (layout.waits.time_s[:, None] - waited_s).max(axis=0)
+            )
+        if len(layout.ordered):
+            early = (
+                self._least_pickup_a(genes) / self.space.pickup_a(genes[TAP])[layout.ordered.backup]
+            )
+            violation_s = np.maximum(violation_s, _NEVER_S * (early.max(axis=0) - 1))
         violation_s[violation_s <= SLACK_S] = 0.0
         return Population(genes, tms, self._costs(time_s), violation_s)
 
@@ -158,6 +229,8 @@ class Scorer:
         alpha, beta, gamma = constants.take(tier.point_relay, axis=1)
         pickup_a = self.space.pickup_a(new_tap, tier.relays).take(tier.point_member, 0)
         new_unit_s = unit_time_s(tier.point_a, pickup_a, alpha, beta, gamma, tier.point_saturation)
+        if len(self._at_once):
+            new_unit_s[old_unit_s == AT_ONCE_S] = AT_ONCE_S
         cheaper = self._cost_s(tier, new_unit_s, old_tms) < self._cost_s(tier, old_unit_s, new_tms)
         by_tap = short & (~tms_fits | (tap_fits & cheaper))
         # Where neither is enough alone, both go to their top.
@@ -177,5 +250,7 @@ class Scorer:
         cost_s = tier.costs(time_s)
         if self._has_hard_limits:
             over_s = time_s - self.layout.limit_s[tier.points, None]
-            cost_s += _OVER_LIMIT_PRICE * (tier.membership @ np.maximum(over_s - SLACK_S, 0.0))
+            cost_s += _OVER_LIMIT_PRICE * (
+                tier.membership @ np.fmax(over_s - SLACK_S, 0.0).clip(max=_NEVER_S)
+            )
         return cost_s

@@ -15,6 +15,7 @@ from windrelay.engine.curves import (
     STANDARD_CURVES,
 )
 from windrelay.engine.problem.model import Problem
+from windrelay.engine.rules.limits import Must
 from windrelay.engine.study.setting import Setting
 
 TAP, CURVE, BETA, GAMMA = range(4)
@@ -68,6 +69,7 @@ class Space:
     def __init__(self, problem: Problem) -> None:
         devices = self._devices = problem.devices
         count = len(devices.names)
+        self._high_set_a = problem.high_set_a
         choices = np.array([len(curves) for curves in devices.curves])
         self._codes = np.zeros((count, choices.max()), dtype=np.intp)
         for relay, curves in enumerate(devices.curves):
@@ -85,9 +87,14 @@ class Space:
         self.has_curve_choice = bool(choices.max() > 1)
         steps = np.rint(np.array([CUSTOM_BETA, CUSTOM_GAMMA]) / CUSTOM_STEP).astype(np.intp)
         lowest = np.broadcast_arrays(problem.lowest_tap, 0, *steps[:, 0])
-        # A higher pickup only slows a relay, which is of use only to one that backs up another.
-        backs_up = np.isin(np.arange(count), problem.pairs.backup)
-        highest_tap = np.where(backs_up, problem.highest_tap, problem.lowest_tap)
+        # A higher pickup only slows a relay, which is of use only to one that has to wait.
+        waiting = [
+            problem.pairs.backup,
+            problem.couples.backup,
+            problem.limits.asking(Must.WAIT).relay,
+        ]
+        waits = np.isin(np.arange(count), np.concatenate(waiting))
+        highest_tap = np.where(waits, problem.highest_tap, problem.lowest_tap)
         highest = np.broadcast_arrays(highest_tap, choices - 1, *steps[:, 1])
         self.lowest: Ints = np.stack(lowest)[:, :, None]
         self.highest: Ints = np.stack(highest)[:, :, None]
@@ -142,6 +149,7 @@ class Space:
                 mc=float(devices.taps[i][genes[TAP, i, 0]]),
                 beta=round(float(beta[i]), 10),
                 gamma=round(float(gamma[i]), 10),
+                high_set_a=finite(self._high_set_a[i]),
             )
             for i, name in enumerate(devices.names)
         )
@@ -159,6 +167,11 @@ class Space:
             for i, setting in enumerate(settings)
         ]
         return np.asarray(np.clip(np.array(genes).T[:, :, None], self.lowest, self.highest))
+
+
+def finite(high_set_a: float) -> float | None:
+    """Write a high-set pickup as a setting holds it."""
+    return float(high_set_a) if high_set_a < np.inf else None
 
 
 def tidy_tms(tms: float, step: float) -> float:

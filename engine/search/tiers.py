@@ -52,7 +52,7 @@ class Tier:
         self.backup_point: Ints = layout.backup_point[links]
         self.primary: Ints = layout.relay[self.primary_point]
         self.backup: Ints = layout.relay[self.backup_point]
-        self.backup_a: Floats = layout.current_a[self.backup_point, None]
+        self.backup_a: Floats = layout.measured_a[self.backup_point, None]
         self.backup_saturation = column(devices.saturation[self.backup])
         first, end = np.searchsorted(self.backup, [relays, relays + 1])
         # Each relay's links as one column, padded by repeating its last.
@@ -64,7 +64,7 @@ class Tier:
 
         self.points: Ints = np.flatnonzero(np.isin(layout.relay, relays))
         self.point_relay: Ints = layout.relay[self.points]
-        self.point_a: Floats = layout.current_a[self.points, None]
+        self.point_a: Floats = layout.measured_a[self.points, None]
         self.point_saturation = column(devices.saturation[self.point_relay])
         self.point_min_s = column(devices.min_time_s[self.point_relay])
         self.point_member: Ints = np.searchsorted(relays, self.point_relay)
@@ -85,7 +85,7 @@ class Tier:
 
     def largest(self, per_link: Floats) -> Floats:
         """Return each relay's largest value over its links."""
-        return np.asarray(np.maximum.reduce(per_link.take(self._links, axis=0)))
+        return np.asarray(np.fmax.reduce(per_link.take(self._links, axis=0), initial=0.0))
 
 
 def tiers_of(layout: Layout, devices: Devices) -> list[Tier]:

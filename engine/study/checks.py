@@ -212,7 +212,7 @@ def _check_settings(study: Study, log: Log) -> None:
         for column in ("beta", "gamma"):
             value = getattr(row, column)
             if row.curve == CUSTOM:
-                if value is None:
+                if not value:
                     log.error("a custom curve needs this. Fill it in.", "settings", index, column)
             elif value not in (None, fixed := getattr(STANDARD_CURVES[row.curve], column)):
                 message = f"{row.curve} has {fixed:g}. Leave this empty, or name the curve custom."

@@ -91,7 +91,7 @@ class Study(BaseModel):
             for bus in ends:
                 branches[bus].append(branch)
         foreign = {row.transformer for row in self.transformers} | {r.branch for r in self.relays}
-        grids, own = {grid.bus for grid in self.grids}, {}
+        grids, own = {grid.bus for grid in self.grids}, dict[str, Transformer]()
         for row in self.transformers:
             buses, met = [row.lv_bus], {row.transformer}
             for bus in buses:

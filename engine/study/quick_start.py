@@ -3,10 +3,11 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 from windrelay.engine.errors import StudyError
 from windrelay.engine.study.checks import checked
-from windrelay.engine.study.keys import Options
+from windrelay.engine.study.keys import FORMAT, Options
 from windrelay.engine.study.log import Log
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.plausibility import check_units
@@ -19,7 +20,16 @@ _DEVICE = {
     **{"mc_min": 0.05, "mc_max": 5.0, "mc_step": 0.01, "tms_min": 0.05, "tms_max": 15.0},
     **{"tms_step": 0.01, "min_time_s": 0.03, "saturation_multiple": 50.0, "directional": False},
 }
-_KEYS = {"cti_s": 0.25, "t_max_s": 0.5, "backup_weight": 1.0, "capacity_factor": 0.35}
+_KEYS = {"cti_s": 0.25, "capacity_factor": 0.35}
+EARTHINGS = {
+    "resistor": "Through a resistor, on a star winding",
+    "earthing_transformer": "Through an earthing transformer and resistor, on a delta winding",
+    "solid": "Solidly, on a star winding",
+    "isolated": "Not at all: an isolated neutral",
+}
+"""How a collector's neutral can be earthed."""
+_EARTH_FAULT_A = 1_000
+"""What an assumed neutral resistor lets through."""
 
 
 def line_current_a(mva: float, kv: float) -> float:
@@ -36,8 +46,25 @@ def assumed_relay(name: str, branch: str, bus: str, load_a: float) -> Relay:
 
 def assumed_options(name: str) -> Options:
     """Return the keys of a study that is still to be refined."""
-    keys = {"name": name, "zone_end_faults": True, "coordinate_in_scenarios": True}
+    keys = {"format": FORMAT, "name": name}
     return Options.model_validate({**keys, **_KEYS, "assumed": tuple(_KEYS)})
+
+
+def _earthing_columns(earthing: str | None, collector_kv: float) -> dict[str, Any]:
+    """Return a main transformer's columns for one of ``EARTHINGS``."""
+    ohm = float(f"{collector_kv * 1e3 / math.sqrt(3) / _EARTH_FAULT_A:.2g}")
+    columns: dict[str | None, dict[str, Any]] = {
+        None: {},
+        "resistor": {"vector_group": "Dyn11", "neutral_ohm": ohm},
+        "earthing_transformer": {
+            "vector_group": "YNd1",
+            "earthing_x0_ohm": ohm,
+            "neutral_ohm": ohm,
+        },
+        "solid": {"vector_group": "Dyn11"},
+        "isolated": {"vector_group": "YNd1"},
+    }
+    return columns[earthing]
 
 
 def quick_study(
@@ -50,8 +77,12 @@ def quick_study(
     impedance_pct: float | None,
     turbine_mw: float,
     strings: Sequence[int],
+    earthing: str | None = None,
 ) -> Study:
-    """Build a farm of one transformer and some strings, each tied at its end to the next."""
+    """Build a farm of one transformer and some strings, each tied at its end to the next.
+
+    ``earthing`` is one of ``EARTHINGS``; without it, earth faults are not studied.
+    """
     given = {
         "collector voltage": collector_kv,
         "grid voltage": grid_kv,
@@ -70,6 +101,8 @@ def quick_study(
         wrong.append(
             f"Give each string's turbines, as 6 6 5: at least 1 each, {_MOST_TURBINES:,} in all."
         )
+    if earthing is not None and earthing not in EARTHINGS:
+        wrong.append(f"The earthing must be one of: {', '.join(EARTHINGS)}.")
     if wrong:
         raise StudyError(" ".join(wrong))
     turbine_a = line_current_a(turbine_mw, collector_kv)
@@ -118,6 +151,15 @@ def quick_study(
     ]
     cable = {"r_ohm_per_km": 0.1, "x_ohm_per_km": 0.12, "withstand_ka_1s": 28.2}
     cable["rating_a"] = math.ceil(1.7 * max(strings) * turbine_a / 50) * 50
+    earthed = _earthing_columns(earthing, collector_kv)
+    if earthing:
+        cable |= {"r0_ohm_per_km": 0.5, "x0_ohm_per_km": 0.25, "capacitance_nf_per_km": 250.0}
+        relays[2:] = [
+            r.model_copy(
+                update={"earth_ct_ratio": 100.0, "assumed": (*r.assumed, "earth_ct_ratio")}
+            )
+            for r in relays[2:]
+        ]
     transformer = Transformer(
         transformer="TR1",
         hv_bus="Grid",
@@ -126,7 +168,8 @@ def quick_study(
         lv_kv=collector_kv,
         rated_mva=transformer_mva,
         impedance_pct=impedance_pct or 12.0,
-        assumed=("r_over_x",) + ("impedance_pct",) * (impedance_pct is None),
+        assumed=("r_over_x", *earthed) + ("impedance_pct",) * (impedance_pct is None),
+        **earthed,
     )
     study = Study(
         options=assumed_options(" ".join(name.split())[:200] or "My farm"),

@@ -25,6 +25,11 @@ class RelayModel(BaseModel):
     """Set where the pickup is dialled in secondary amperes, rather than as a multiple."""
     min_time_s: float | None = None
     saturation_multiple: float | None = None
+    measuring_limit_mc: float | None = None
+    high_set: tuple[float, float, float] | None = None
+    """These three ranges are looked up when needed, so they leave a study's fingerprint alone."""
+    earth_mc: tuple[float, float, float] | None = None
+    earth_tms: tuple[float, float, float] | None = None
 
     def defaults(self, has_taps: bool) -> dict[str, object]:
         """Return the columns that the model fills in."""

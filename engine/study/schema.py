@@ -143,6 +143,10 @@ class Grid(Row):
     z0_over_z1: Positive = number("Zero-sequence impedance over positive.", 1.0)
     assumed: tuple[str, ...] = assumed_columns()
 
+    def level_mva(self, least: bool) -> float:
+        """Return its least or its greatest fault level."""
+        return (self.min_fault_mva if least else None) or self.fault_mva
+
 
 class Transformer(Row):
     """A two-winding transformer."""
@@ -242,6 +246,11 @@ class Turbine(Row):
     )
     assumed: tuple[str, ...] = assumed_columns()
 
+    @property
+    def own_transformer(self) -> tuple[float, float]:
+        """The MVA and the percent impedance of its transformer, where that is not listed."""
+        return self.transformer_mva or 1.1 * self.rated_mw, self.transformer_pct or 7.0
+
 
 class Load(Row):
     """A consumer, such as the substation's auxiliaries. It draws anything up to its peak."""
@@ -287,7 +296,7 @@ class StoredSetting(Row):
     curve: CurveCode = cell(Kind.CURVE, "Its curve.")
     tms: Positive = number("Its time multiplier.")
     mc: Positive = number("Its pickup multiplier.")
-    beta: Positive | None = number("β of a custom curve.", None)
+    beta: NotNegative | None = number("β of a custom curve.", None)
     gamma: Positive | None = number("γ of a custom curve.", None)
     high_set_a: Positive | None = number("Its high-set pickup; off if left out.", None)
     earth_curve: CurveCode | None = cell(Kind.CURVE, "Its earth stage's curve.", None)

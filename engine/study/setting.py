@@ -13,6 +13,7 @@ from windrelay.engine.curves import (
     WITHIN_CUSTOM,
 )
 from windrelay.engine.errors import StudyError
+from windrelay.engine.study.devices import high_set_range
 from windrelay.engine.study.model import Study, allows_curve, mc_taps, on_steps, tms_range
 from windrelay.engine.study.schema import Relay, StoredSetting
 
@@ -49,6 +50,12 @@ def in_service(study: Study) -> dict[str, Setting]:
     return {row.relay: from_stored(row) for row in study.settings}
 
 
+def with_earth_of(setting: Setting, other: Setting | None) -> Setting:
+    """Return a setting with another's earth stage, or with none."""
+    names = ("earth_curve", "earth_tms", "earth_pickup_a")
+    return Setting(**{**vars(setting), **{name: getattr(other, name, None) for name in names}})
+
+
 def redialled(relay: Relay, setting: Setting, dial: str, value: str | float) -> Setting:
     """Return a setting with one dial turned. Raises ``StudyError`` if the device refuses it.
 
@@ -83,6 +90,13 @@ def refusals(relay: Relay, setting: Setting) -> dict[str, str]:
     if not on_steps(setting.tms, low, high, relay.tms_step):
         steps = f", in steps of {relay.tms_step:g}" if relay.tms_step else ""
         wrong[f"TMS {setting.tms:g}"] = f"{low:g} to {high:g}{steps}"
+    low, high, step = high_set_range(relay)
+    if setting.high_set_a and not on_steps(setting.high_set_a / relay.ct_ratio, low, high, step):
+        low, high, step = (relay.ct_ratio * mc for mc in (low, high, step))
+        ends = f"{low:g} to {high:g} A" if high < np.inf else f"{low:g} A or more"
+        wrong[f"a high-set pickup of {setting.high_set_a:g} A"] = (
+            f"{ends}, in steps of {step:g} A" if high else "none, as it has no such stage"
+        )
     if relay.curves and not allows_curve(relay.curves, setting.curve):
         wrong[f"the curve {setting.curve}"] = f"one of {' '.join(relay.curves)}"
     elif setting.curve == CUSTOM:

@@ -167,7 +167,7 @@ def test_outages_are_generated_beside_the_listed(start):
     app = start(SMALL, "your_farm")
     app.radio("task").set_value("Outages").run()
     press(app, "Generate the outages")
-    assert "1 outages are generated" in text(go(app, "energy"))
+    assert "2 outages are generated" in text(go(app, "energy"))
 
 
 def test_the_compare_page(start):

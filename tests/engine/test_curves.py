@@ -16,7 +16,12 @@ def test_the_ge_table(code, times_s):
     assert found == pytest.approx(times_s, abs=5e-4)
 
 
-@pytest.mark.parametrize("code", STANDARD_CURVES)
+def test_definite_time_is_its_tms_from_just_over_the_pickup():
+    times = unit_time_s(np.array([0.5, 1, 1.001, 40]), 1.0, *STANDARD_CURVES["DT"][:3])
+    assert times.tolist() == [np.inf, np.inf, 1, 1]
+
+
+@pytest.mark.parametrize("code", [code for code in STANDARD_CURVES if code != "DT"])
 def test_a_curve_never_trips_under_pickup_and_can_be_inverted(code):
     constants = STANDARD_CURVES[code][:3]
     assert np.isinf(unit_time_s(np.array([0, 0.5, 1.0]), 1.0, *constants)).all()

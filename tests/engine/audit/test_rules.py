@@ -27,7 +27,12 @@ FARM["transformers"] = (
 )
 FARM["relays"] += "HV,T,H,no,100,0.1,5,0.1,0.05,2,0.01\nLV,T,G,no,100,0.1,5,0.1,0.05,2,0.01\n"
 FARM = with_column(FARM, "relays", "may_exceed_t_max", {"MA": "no"})
-FARM = edited(FARM, "study", "key,value", "key,value\nt_max_s,2")
+FARM = edited(FARM, "study", "key,value", "key,value\nt_max_s,2\nturbine_clearing_s,0")
+FARM = with_column(FARM, "turbines", "transformer_pct", {}, "10")
+FARM = with_column(FARM, "transformers", "vector_group", {"T": "Dyn11"})
+for column, value in (("r0_ohm_per_km", 0), ("x0_ohm_per_km", 3), ("capacitance_nf_per_km", 300)):
+    FARM = with_column(FARM, "cables", column, {"C": value})
+EARTH = {"FA": (0.3, 30), "MA": (0.1, 20), "FB": (0.3, 30), "MB": (0.1, 20), "LV": (0.5, 40)}
 DIALS = {
     "FA": (0.2, 2),
     "MA": (0.05, 1.5),
@@ -40,8 +45,9 @@ DIALS = {
 
 def audited(tables=FARM, options=None, **changes):
     settings = [
-        replace(Setting(relay, "NI", *dials, 0.14, 0.02), **changes.get(relay, {}))
+        replace(Setting(relay, "NI", *dials, 0.14, 0.02, None, *earth), **changes.get(relay, {}))
         for relay, dials in DIALS.items()
+        for earth in [("DT", *EARTH[relay]) if relay in EARTH else ()]
     ]
     return check(study_of(tables, **(options or {})), settings)
 
@@ -81,6 +87,20 @@ PLANTED = {
         None,
         {"tables": with_column(FARM, "transformers", "through_fault_k", {"T": 50})},
     ),
+    # Slower than MA at every studied fault, but the first to pick up.
+    "selectivity": ("warning", "FA", None, {"MA": {"mc": 2.1}}),
+    "rating": ("warning", "LV", None, {"options": {"max_pickup_multiple": 0.2}, "LV": {"mc": 3.5}}),
+    "clearing_time": ("error", "LV", None, {"options": {"max_clearing_s": 0.6, "enforce": "all"}}),
+    "turbine_fault": ("warning", "MA", None, {"options": {"turbine_clearing_s": 0.3}}),
+    "ride_through": ("warning", "MA", None, {"tables": INFEED}),
+    "high_set": ("error", "FA", None, {"FA": {"high_set_a": 4500}}),  # MA's fault is 3,608 A.
+    "earth_pickup": ("warning", "MA", None, {"MA": {"earth_pickup_a": 10}}),
+    "earth_selectivity": (
+        "error",
+        "FA",
+        None,
+        {"options": {"stages": "phase earth"}, "FA": {"earth_tms": 0.29}},
+    ),
     "inrush": ("warning", "HV", None, {"HV": {"curve": "EI", "beta": 80, "gamma": 2}}),
 }
 
@@ -105,7 +125,7 @@ def test_reach_grows_with_a_transfer_by_hand():
 def test_cable_withstand_by_hand():
     # LV takes 0.3 × 0.14 / (32.08^0.02 − 1) = 0.585 s, its breaker 0.06 s; (7 / 9.623)² = 0.529 s.
     text = messages(audited(**PLANTED["cable_withstand"][3]), "cable_withstand")
-    assert "9,623 A for 0.529 s" in text and "takes 0.645 s" in text
+    assert "9,623 A for 0.529 s" in text and "takes 0.585 s, but must trip within 0.469 s" in text
 
 
 def test_a_directional_relay_does_not_trip_in_sympathy():

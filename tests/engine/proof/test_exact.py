@@ -20,7 +20,7 @@ from windrelay.engine import NoSolutionError, StudyError, front, load_study, sol
 from windrelay.engine.methods import fronts
 from windrelay.engine.methods.request import Request
 from windrelay.engine.problem.solution import accept
-from windrelay.engine.proof import exact, hub, labels
+from windrelay.engine.proof import hub, labels
 from windrelay.engine.proof.pareto import minimal, spread
 
 
@@ -106,7 +106,7 @@ def test_trips_that_overlap_across_branches_are_exact_or_said_not_to_be(monkeypa
     assert [s.objective_s for s in by_exact.solutions] == pytest.approx(
         [s.objective_s for s in by_milp.solutions]
     )
-    monkeypatch.setattr(exact, "MOST_SPLITS", 0)
+    monkeypatch.setattr("windrelay.engine.proof.whole_front.MOST_SPLITS", 0)
     unsplit = front(study, method="exact")
     assert not unsplit.complete and not any(s.proven_optimal for s in unsplit.solutions)
 

@@ -24,9 +24,10 @@ def test_the_plot_agrees_with_the_tables_and_refers_to_one_voltage():
         np.interp(np.log(table["backup_a"]), np.log(curve.current_a), np.log(curve.time_s))
     )
     assert on_curve_s * 1e3 == pytest.approx(table["backup_ms"], rel=2e-3)
-    cable, inrush = traces["Cable S2-3 damage limit"], traces["TR1 inrush"]
+    cable, inrush = traces["Cable S2-3 damage limit"], traces["Inrush through R1A"]
     assert cable.current_a**2 * cable.time_s == pytest.approx(11_300**2)
-    assert inrush.current_a[0] == pytest.approx(12 * 1673.5, rel=1e-4)
+    # Twelve times the rated current, in series with the grid's 920.2 MVA at 34.5 kV.
+    assert inrush.current_a[0] == pytest.approx(1 / (1 / (12 * 1673.5) + 1 / 15_399), rel=1e-4)
     assert {"margin", "load", "transfer"} <= {trace.look for trace in plot.traces}
 
 

@@ -1,0 +1,172 @@
+"""Where no settings exist, name the fewest rules that conflict, and what would help."""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from windrelay.engine.arrays import Bools
+from windrelay.engine.errors import NoSolutionError
+from windrelay.engine.methods.request import Request
+from windrelay.engine.problem.build import with_rules
+from windrelay.engine.problem.model import Problem
+from windrelay.engine.proof import exact
+from windrelay.engine.proof.choices import NoneExistError, TooLargeError, choices_of
+from windrelay.engine.proof.fixed_point import least_tms
+from windrelay.engine.rules import selectivity
+from windrelay.engine.rules.limits import Limits
+from windrelay.engine.search.layout import layout_of
+from windrelay.engine.search.progress import silent
+
+
+def require_possible(problem: Problem) -> None:
+    """Raise ``NoneExistError`` if a quick bound shows that no settings exist."""
+    if (problem.lowest_tap > problem.highest_tap).any():
+        raise NoneExistError
+    layout = layout_of(problem)
+    least_tms(layout, choices_of(problem, layout))
+
+
+def _impossible(problem: Problem) -> bool:
+    """Say whether it is proven that no settings exist. Any will do, so nothing costs anything."""
+    pairs = problem.pairs
+    free = replace(
+        pairs, weight=np.where(pairs.timed, 1e-30, 0.0), backup_counts=np.zeros_like(pairs.timed)
+    )
+    try:
+        require_possible(problem)
+        if not exact.has_custom_curves(problem):
+            exact.optimum(replace(problem, pairs=free))
+    except NoneExistError:
+        return True
+    except TooLargeError:
+        pass
+    return False
+
+
+def _irreducible(kept: Bools, impossible: Callable[[Bools], bool]) -> Bools:
+    """Drop all that is not needed for a conflict, in ever smaller runs."""
+    size = max(int(kept.sum()) // 2, 1)
+    while size:
+        members = np.flatnonzero(kept)
+        for first in range(0, len(members), size):
+            without = kept.copy()
+            without[members[first : first + size]] = False
+            kept = without if impossible(without) else kept
+        size //= 2
+    return kept
+
+
+class _Conflict:
+    """A problem's limits and couples as one list, of which any part can be tried."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._possible = problem, list[Bools]()
+        rules = problem.limits.rule
+        self.limits = Limits.gather(
+            problem.limits.take(rules == r).binding() for r in dict.fromkeys(rules)
+        )
+        self.rule = np.append(self.limits.rule, [selectivity.NAME] * len(problem.couples))
+        self.relay = np.append(self.limits.relay, problem.couples.backup)
+
+    def impossible(self, kept: Bools) -> bool:
+        """Say whether these alone leave no settings."""
+        if any((possible >= kept).all() for possible in self._possible):
+            return False
+        own, couples = np.split(kept, [len(self.limits)])
+        problem = self._problem
+        if _impossible(with_rules(problem, self.limits.take(own), problem.couples.take(couples))):
+            return True
+        self._possible.append(kept)
+        return False
+
+    def fewest_rules(self) -> Collection[str]:
+        """Find some rules that conflict, then make sure that no fewer do."""
+        rules = np.array(list(dict.fromkeys(self.rule)), dtype=object)
+        every = np.ones(len(rules), dtype=bool)
+        some = rules[
+            _irreducible(every, lambda kept: self.impossible(np.isin(self.rule, rules[kept])))
+        ]
+        fewer = (group for size in range(1, len(some)) for group in combinations(rules, size))
+        return next((g for g in fewer if self.impossible(np.isin(self.rule, g))), tuple(some))
+
+    def reasons(self, rules: Collection[str]) -> list[str]:
+        """Word the least set of these rules' limits that conflict."""
+        problem, names, of_rules = (
+            self._problem,
+            self._problem.devices.names,
+            np.isin(self.rule, list(rules)),
+        )
+        kept = _irreducible(of_rules, self.impossible)
+        own, couples = np.split(kept, [len(self.limits)])
+        limits, linked = self.limits.take(own), problem.couples.take(couples)
+        relays = [names[r] for r in dict.fromkeys([*limits.relay, *linked.primary, *linked.backup])]
+        what = (
+            f"the rule {_listed(rules)}"
+            if len(rules) == 1
+            else f"the rules {_listed(rules)} together"
+        )
+        reasons = [f"It is proven that no settings keep {what}, at {_listed(relays)}:"]
+        reasons += [
+            f"{rule}: {names[limits.relay[k]]} {limits.demand(k)}."
+            for k, rule in enumerate(limits.rule)
+        ]
+        reasons += [
+            f"{selectivity.NAME}: {names[backup]} must trip {problem.options.cti_s:g} s after "
+            f"{names[primary]}, up to {greatest_a:,.0f} A in {state.title}."
+            for primary, backup, _, greatest_a, state in zip(*vars(linked).values(), strict=True)
+        ]
+        reasons += [self._freedom(problem.devices.index[name]) for name in relays]
+        remedies = [
+            s.rule.remedy.format(relay=names[r])
+            for s, r in zip(limits.source, limits.relay, strict=True)
+        ]
+        if set(zip(linked.primary, linked.backup, strict=True)) & set(
+            zip(linked.backup, linked.primary, strict=True)
+        ):
+            remedies = [
+                "Each backs up the other in turn. Open the relay that an outage feeds from behind."
+            ]
+        elif len(linked):
+            remedies.append("Lower cti_s, allow more curves, or widen the relays' ranges.")
+        if self.impossible(of_rules & ~np.isin(self.relay, self.relay[kept])):
+            reasons.append("These rules also conflict at other relays.")
+        return reasons + [f"Remedy: {remedy}" for remedy in dict.fromkeys(remedies)]
+
+    def _freedom(self, relay: int) -> str:
+        """Say what a relay may take whatever the rules."""
+        problem = self._problem
+        name, ranges = problem.devices.names[relay], problem.devices.tms_ranges[relay]
+        if relay in problem.kept:
+            return f"{name} is locked to its setting in service. Unlocking it may help."
+        load_a = problem.states[0].relay_load_a.get(name)
+        return (
+            f"{name} picks up at {problem.lowest_pickup_a[relay]:,.0f} A or more"
+            + (f", to hold its load of {load_a:,.0f} A" if load_a else "")
+            + f", on {' or '.join(problem.devices.curves[relay])} with TMS "
+            f"{min(low for low, _ in ranges):g} to {max(high for _, high in ranges):g}."
+        )
+
+
+def _listed(names: Collection[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def proven_impossible(problem: Problem) -> NoSolutionError:
+    """Return the error for a problem that is proven to have no solution."""
+    conflict = _Conflict(problem)
+    every = np.ones(len(conflict.rule), dtype=bool)
+    if every.any() and conflict.impossible(every):
+        if not conflict.impossible(~every):
+            return NoSolutionError(conflict.reasons(conflict.fewest_rules()))
+        problem = with_rules(problem, Limits.gather(()), selectivity.Couples.gather(()))
+    try:
+        Request().search(problem).run(None, silent)
+    except NoSolutionError as closest:
+        heading = "It is proven that no settings meet every limit. At the closest found:"
+        return NoSolutionError([heading, *closest.reasons[1:]])
+    return NoSolutionError(
+        ["The limits can be met only to within rounding error. Relax cti_s or t_max_s slightly."]
+    )

@@ -1,0 +1,130 @@
+"""Single-phase earth faults on the collector, and the residual currents that its relays measure.
+
+The three sequence networks are in series at the fault: 3 I₀ = 3 V / (2 Z₁ + Z₀ + 3 R). A relay
+measures its share of that in the zero-sequence network.
+"""
+
+import math
+
+import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
+
+from windrelay.engine.arrays import Complexes, Floats, Ints, Real
+from windrelay.engine.network.circuit import NONE, Circuit, TwoPorts, impedance_ohm, leakage_ohm
+from windrelay.engine.network.nodal import Faults, Sequence, Sites
+from windrelay.engine.network.short_circuit import FaultTable, own_sites
+from windrelay.engine.study.model import Study
+from windrelay.engine.study.schema import Transformer
+
+_CABLE_COLUMNS = ("r0_ohm_per_km", "x0_ohm_per_km", "capacitance_nf_per_km")
+_LEAK_S = 1e-11
+"""To earth at every bus, so that a part with no path to earth still has a matrix."""
+
+
+def collector_buses(study: Study) -> set[str]:
+    """Return the buses that cables alone join to a turbine, or to its transformer's grid side."""
+    joined = DisjointSet(bus for ends in study.branch_ends.values() for bus in ends)
+    for section in study.sections:
+        joined.merge(section.from_bus, section.to_bus)
+    own = study.turbine_transformers
+    buses = {own[t.turbine].hv_bus if t.turbine in own else t.bus for t in study.turbines}
+    roots = {joined[bus] for bus in buses if bus in joined}
+    return {bus for bus in joined if joined[bus] in roots}
+
+
+def missing_earth_data(study: Study) -> list[str]:
+    """Name the columns that earth faults need and that are empty; none if all are given."""
+    buses = collector_buses(study)
+    if not buses:
+        return ["the network tables, with turbines"]
+    feeding = [row for row in study.transformers if row.lv_bus in buses]
+    used = {row.cable for row in study.sections if row.from_bus in buses}
+    cables = [cable for cable in study.cables if cable.cable in used]
+    empty = [name for name in _CABLE_COLUMNS if any(getattr(c, name) is None for c in cables)]
+    windings = "vector_group in transformers, with earthing_x0_ohm and neutral_ohm where they apply"
+    return [windings] * any(row.vector_group is None for row in feeding) + [
+        f"{', '.join(empty)} in cables"
+    ] * bool(empty)
+
+
+def _transformer_s(row: Transformer) -> tuple[complex, complex, complex]:
+    """Return the zero-sequence admittances at the high side, at the low side, and between them."""
+    (high, low), turns = row.windings, row.hv_kv / row.lv_kv
+    own_ohm, neutral_ohm = leakage_ohm(row), 3 * row.neutral_ohm
+    earthing_s = 1 / complex(neutral_ohm, row.earthing_x0_ohm) if row.earthing_x0_ohm else 0j
+    winding_s = 1 / (own_ohm + neutral_ohm)
+    if (high, low) == ("yn", "yn"):
+        return winding_s / turns**2, winding_s + earthing_s, -winding_s / turns
+    earths_high = high == "zn" or (high, low) == ("yn", "d")
+    earths_low = (high, low) == ("d", "yn") or (low == "zn" and not earthing_s)
+    return earths_high / (own_ohm * turns**2), earths_low * winding_s + earthing_s, 0j
+
+
+def _zero_sequence(circuit: Circuit) -> TwoPorts:
+    """Put half of a cable's capacitance at each end. Beyond the collector, Z₀ may be left as Z₁."""
+    study, series_ohm = circuit.study, circuit.positive.series_ohm.copy()
+    cables, charging_s = {cable.cable: cable for cable in study.cables}, np.zeros_like(series_ohm)
+    for row in (row for row in study.sections if row.section in circuit.branches):
+        cable, branch = cables[row.cable], circuit.branches[row.section]
+        per_km = complex(cable.r0_ohm_per_km or 0, cable.x0_ohm_per_km or 0)
+        series_ohm[branch] = row.length_km * per_km or series_ohm[branch]
+        farad = row.length_km * (cable.capacitance_nf_per_km or 0) * 1e-9
+        charging_s[branch] = 2j * math.pi * study.options.frequency_hz * farad
+    own_s, mutual_s = np.repeat(1 / series_ohm + charging_s / 2, 2), -1 / series_ohm
+    turbines_own = {row.transformer for row in study.turbine_transformers.values()}
+    for branch, transformer in circuit.transformers.items():
+        delta = transformer.transformer in turbines_own and not transformer.vector_group
+        high = circuit.hv_end(branch)
+        own_s[high], own_s[high ^ 1], mutual_s[branch] = (
+            (0, 0, 0) if delta else _transformer_s(transformer)
+        )
+    return TwoPorts(own_s, mutual_s, series_ohm)
+
+
+class EarthFaults:
+    """Earth faults with c = 1, at the greatest or least grid, turbines running or stopped."""
+
+    def __init__(self, circuit: Circuit, *, running: bool, least: bool = False) -> None:
+        self._circuit, self._faults = circuit, Faults(circuit, running=running, least=least)
+        shunt_s = np.full(len(circuit.kv), _LEAK_S, dtype=complex)
+        for grid in circuit.study.grids:
+            ohm = impedance_ohm(grid.kv, grid.level_mva(least), grid.r_over_x)
+            shunt_s[circuit.buses[grid.bus]] += 1 / (grid.z0_over_z1 * ohm)
+        self._zero = Sequence(circuit, _zero_sequence(circuit), shunt_s)
+
+    def fault_a(self, sites: Sites, ohm: Real) -> Complexes:
+        """Return the current into each fault."""
+        loop_ohm = 2 * self._faults.positive.thevenin_ohm(sites) + self._zero.thevenin_ohm(sites)
+        return np.asarray(3 * self._faults.voltage_v(sites) / (loop_ohm + 3 * ohm))
+
+    def share(self, relay: Ints, sites: Sites) -> Floats:
+        """Return the part of each fault's current that some relays measure; NaN for a ``NONE``."""
+        share = np.abs(self._zero.share(self._circuit.relay_end[relay], sites))
+        return np.where(relay == NONE, np.nan, share)
+
+    def relay_a(self, relay: Ints, sites: Sites, ohm: Real = 0.0) -> Floats:
+        """Return the residual current through some relays. The arguments broadcast."""
+        return np.asarray(self.share(relay, sites) * np.abs(self.fault_a(sites, ohm)))
+
+
+def earth_relays(circuit: Circuit) -> tuple[Ints, Ints]:
+    """Return the collector's relays that watch, and each one's backup among them."""
+    buses = collector_buses(circuit.study)
+    relays = circuit.study.relays
+    own = np.array([r for r in circuit.watching if relays[r].bus in buses], dtype=np.intp)
+    return own, np.where(np.isin(circuit.backup[own], own), circuit.backup[own], NONE)
+
+
+def earth_table(circuit: Circuit) -> FaultTable:
+    """Return each collector relay's own fault in residual amperes, with the turbines stopped."""
+    study, ohms = circuit.study, circuit.study.impedances_ohm
+    primary, backup = (np.repeat(relays, len(ohms)) for relays in earth_relays(circuit))
+    ohm = np.resize(ohms, len(primary))
+    return FaultTable.solved(
+        study,
+        EarthFaults(circuit, running=False).relay_a,
+        primary,
+        backup,
+        own_sites(circuit, primary),
+        ohm,
+    )

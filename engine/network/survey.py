@@ -1,0 +1,115 @@
+"""Bolted faults all over one state's network: every current that the rules and the audit need."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from windrelay.engine.arrays import Bools, Floats, Ints
+from windrelay.engine.network.circuit import NONE, Circuit
+from windrelay.engine.network.nodal import Faults, Sites
+from windrelay.engine.network.zones import Weakest
+
+
+@dataclass(frozen=True, eq=False)
+class Stresses:
+    """A row for each fault and each branch that carries it, with the turbines running."""
+
+    sites: Sites
+    last_resort: Ints
+    """The backup of the fault's primary; the primary where it has none."""
+    relay_a: Floats
+    branch: Ints
+    branch_a: Floats
+    """At its end toward the grid."""
+
+
+class Survey:
+    """Three-phase currents at c = 1 and the greatest grid, with a value for each relay.
+
+    They are NaN for a relay that is not live. The matrices behind them are not kept.
+    """
+
+    def __init__(self, circuit: Circuit) -> None:
+        self._circuit, live = circuit, np.flatnonzero(circuit.relay_end != NONE)
+        self.close_in_a: Floats = np.full(len(circuit.relays), np.nan)
+        """For a fault just past the relay, with the turbines running."""
+        self.stopped_a = self.close_in_a.copy()
+        """Likewise, with them stopped."""
+        self.backfeed_a = self.close_in_a.copy()
+        """From the turbines behind the relay, for a fault just on its grid side."""
+        stopped, running = (Faults(circuit, running=case) for case in (False, True))
+        self.close_in_a[live] = running.relay_a(live, Sites.past(circuit, live))
+        self.stopped_a[live] = stopped.relay_a(live, Sites.past(circuit, live))
+        self.backfeed_a[live] = running.relay_a(live, Sites.before(circuit, live))
+        self.backed: Ints = circuit.watching[circuit.backup[circuit.watching] != NONE]
+        """The relays that have a backup."""
+        self.greatest_a = self._greatest_a(stopped, running)
+        """The most that the backup of each of those sees of a fault just past it."""
+        self.stresses = self._stresses(running)
+        self.exposed: Ints = np.array(
+            [
+                circuit.relays[name]
+                for name, place in circuit.topology.relays.items()
+                if place.faces_grid or not place.relay.directional
+            ],
+            dtype=np.intp,
+        )
+        """The relays that their own turbines' current can trip."""
+        self.sympathetic_a: Floats = self._apart() * running.relay_a(
+            self.exposed, Sites.past(circuit, circuit.watching[:, None])
+        )
+        """What each of those carries (columns) into another path's close-in fault (rows)."""
+        if any(grid.min_fault_mva for grid in circuit.study.grids):
+            del stopped, running
+            stopped, running = (Faults(circuit, running=case, least=True) for case in (False, True))
+        self.weakest = Weakest.of(circuit, (stopped, running))
+
+    def _greatest_a(self, stopped: Faults, running: Faults) -> Floats:
+        """Stop the turbines behind the backup, whose infeed would hold the voltage up.
+
+        The source is then the running network as the backup sees it, in series with the path to the
+        primary. Each impedance goes as the inverse of a current through the backup.
+        """
+        circuit, backup = self._circuit, self._circuit.backup[self.backed]
+        end, at_backup = circuit.relay_end[backup], Sites.past(circuit, backup)
+        path = 1 / stopped.phasor_a(end, Sites.past(circuit, self.backed))
+        path -= 1 / stopped.phasor_a(end, at_backup)
+        return np.asarray(1 / np.abs(1 / running.phasor_a(end, at_backup) + path))
+
+    def _apart(self) -> Bools:
+        """Say for each watching and each exposed relay that neither lies behind the other."""
+        circuit = self._circuit
+        on_path = np.eye(len(circuit.relays), dtype=bool)
+        for name, place in circuit.topology.relays.items():
+            if place.upstream:
+                on_path[circuit.relays[name]] |= on_path[circuit.relays[place.upstream]]
+        return np.asarray(~(on_path | on_path.T)[circuit.watching[:, None], self.exposed])
+
+    def _stresses(self, faults: Faults) -> Stresses:
+        """Put a fault at the start of each section, before each far-end relay, and at each bus."""
+        circuit = self._circuit
+        near, far = circuit.bus_at[::2], circuit.bus_at[1::2]
+        relay_at = np.full(len(circuit.bus_at), NONE)
+        relay_at[circuit.relay_end[circuit.watching]] = circuit.watching
+        own = np.where(relay_at[::2] == NONE, circuit.guard[near], relay_at[::2])
+        outside = np.flatnonzero(~circuit.in_turbine[far])
+        starts = np.setdiff1d(outside, list(circuit.transformers))
+        ends = outside[relay_at[1::2][outside] != NONE]
+        sites = Sites.join(
+            Sites.inside(circuit, starts, 0.0),
+            Sites.inside(circuit, ends, 1.0),
+            Sites.at(far[outside]),
+        )
+        primary = np.concatenate([own[starts], own[ends], circuit.guard[far[outside]]])
+        alone = (primary == NONE) | (circuit.backup[primary] == NONE)
+        last_resort = np.where(alone, primary, circuit.backup[primary])
+        faulted, carrying = [np.arange(len(primary))], [np.concatenate([starts, ends, outside])]
+        while len(faulted[-1]):  # One branch nearer the grid each time.
+            above = circuit.feeding[near[carrying[-1]]]
+            faulted.append(faulted[-1][above != NONE])
+            carrying.append(above[above != NONE])
+        fault, branch = np.concatenate(faulted), np.concatenate(carrying)
+        relay_a = faults.relay_a(last_resort, sites)[fault]
+        sites = sites.take(fault)
+        branch_a = np.abs(faults.phasor_a(2 * branch, sites))
+        return Stresses(sites, last_resort[fault], relay_a, branch, branch_a)

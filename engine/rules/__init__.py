@@ -1,0 +1,1 @@
+"""What settings must keep, each rule stated once in amperes and seconds."""

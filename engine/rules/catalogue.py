@@ -1,0 +1,36 @@
+"""The rules that bound one relay. Listed here, a rule reaches the audit and every method."""
+
+from collections.abc import Collection, Iterable
+
+from windrelay.engine.arrays import Floats
+from windrelay.engine.network.states import State
+from windrelay.engine.rules import (
+    clearing_time,
+    damage,
+    inrush,
+    rating,
+    reach,
+    ride_through,
+    turbine_fault,
+)
+from windrelay.engine.rules.limits import Limits
+
+BOUNDING_RULES = {
+    rule.name: rule
+    for rule in (
+        *(rating.RULE, reach.RULE, clearing_time.RULE),
+        *(inrush.RULE, turbine_fault.RULE, ride_through.RULE),
+        *(damage.CABLES, damage.TRANSFORMERS),
+    )
+}
+
+
+def limits_of(states: Iterable[State], names: Collection[str], lowest_a: Floats) -> Limits:
+    """Return the limits of some rules in some states, given each relay's lowest pickup."""
+    return Limits.gather(
+        limits
+        for state in states
+        for name, rule in BOUNDING_RULES.items()
+        if name in names and state.topology.relays
+        for limits in rule.limits(state, lowest_a)
+    )

@@ -1,0 +1,61 @@
+"""What a relay's high-set and earth stages accept: its own columns, else its model's figures."""
+
+import math
+
+from windrelay.engine.curves import CUSTOM, WITHIN_CUSTOM
+from windrelay.engine.study.relay_models import relay_models
+from windrelay.engine.study.schema import Relay
+
+_DIALS = ("min", "max", "step")
+
+
+def _of_model(relay: Relay, name: str) -> tuple[float | None, ...]:
+    return (relay.model and getattr(relay_models()[relay.model], name)) or (None,) * 3
+
+
+def _range(relay: Relay, name: str, *otherwise: float | None) -> list[float | None]:
+    own = (getattr(relay, f"{name}_{end}") for end in _DIALS)
+    return [
+        next((value for value in values if value is not None), None)
+        for values in zip(own, _of_model(relay, name), otherwise, strict=True)
+    ]
+
+
+def high_set_range(relay: Relay) -> tuple[float, float, float]:
+    """Return the lowest and highest high-set pickup and its step, as multiples of ``ct_ratio``."""
+    low, high, step = _range(relay, "high_set", relay.mc_min, math.inf, relay.mc_step or 0.01)
+    assert high is not None and step is not None
+    return low or step, min(high, measuring_limit_a(relay) / relay.ct_ratio), step
+
+
+def measuring_limit_a(relay: Relay) -> float:
+    """Return the greatest current that the relay can tell from a greater one."""
+    of_model = relay_models()[relay.model].measuring_limit_mc if relay.model else None
+    return (relay.measuring_limit_mc or of_model or math.inf) * relay.ct_ratio
+
+
+def standard(curves: tuple[str, ...]) -> tuple[str, ...]:
+    """Put the standard curves that a custom one can reproduce in its place."""
+    return tuple(
+        dict.fromkeys(c for code in curves for c in (WITHIN_CUSTOM if code == CUSTOM else [code]))
+    )
+
+
+def earth_device(relay: Relay) -> Relay:
+    """Return a relay's earth stage as a relay of its own."""
+    taps = relay.mc_values or ()
+    phase = (min(taps), max(taps), 0.01) if taps else (relay.mc_min, relay.mc_max, relay.mc_step)
+    own_taps = relay.earth_mc_min or relay.earth_mc_max or relay.earth_mc_step
+    listed = bool(taps) and not (own_taps or _of_model(relay, "earth_mc")[0])
+    mc = (None,) * 3 if listed else _range(relay, "earth_mc", *phase)
+    tms = _range(relay, "earth_tms", relay.tms_min, relay.tms_max, relay.tms_step)
+    return relay.model_copy(
+        update={
+            **{f"mc_{end}": value for end, value in zip(_DIALS, mc, strict=True)},
+            **{f"tms_{end}": value for end, value in zip(_DIALS, tms, strict=True)},
+            "mc_values": relay.mc_values if listed else None,
+            "ct_ratio": relay.earth_ct_ratio or relay.ct_ratio,
+            "curves": relay.curves and standard(relay.curves),
+            "may_exceed_t_max": True,
+        }
+    )
