@@ -25,7 +25,7 @@ def in_service(work: Workspace) -> Standing | None:
     library, key = work.session.library, work.session.current
     try:
         entry = library.in_service(key)
-        return entry and standing(library, key, entry, work.study, work.audit)
+        return standing(library, key, entry, work.study, work.audit) if entry else None
     except StudyError as error:
         return Standing(f"The decision in service cannot be checked. {error}", False, False)
 

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from windrelay.dashboard.session import Session
-from windrelay.dashboard.widgets import plain
+from windrelay.dashboard.widgets import action, plain
 
 
 def show_state(visitor: Session) -> None:
@@ -28,7 +28,7 @@ def show_state(visitor: Session) -> None:
         with st.container(horizontal=True):
             copy = f"{held.farm.name} (copy)"
             st.button("Keep mine as a copy", on_click=visitor.branch_off, args=(copy,))
-            st.button("Save mine over it", on_click=visitor.save, args=(True,))
+            st.button("Save mine over it", on_click=action(visitor.save, True))
             st.button("Drop mine", on_click=visitor.catch_up)
     elif visitor.is_behind:
         with st.container(horizontal=True, vertical_alignment="center"):

@@ -15,7 +15,7 @@ _HISTORY = ("kind", "number", "saved_at", "version", "in_service_at", "summary")
 
 def export(library: Library) -> bytes:
     """Return a zip with a folder for each farm, and for each sample that has been worked on."""
-    contents, index = {}, []
+    contents, index = dict[str, bytes](), []
     for key in (*SAMPLES, *(listing.key for listing in library.farms())):
         farm = library.farm(key)
         if farm and not (farm.is_sample and farm.papers == Papers()):

@@ -202,7 +202,7 @@ class _Layout:
 
     def _heights(self, ties: dict[str, tuple[str, str]]) -> dict[tuple[str, str], float]:
         """Fan out the ties of each row, given shortest first, so that the longer go round."""
-        upward, downward = defaultdict(list), defaultdict(list)
+        upward, downward = defaultdict[str, list[str]](list), defaultdict[str, list[str]](list)
         for name, (top, bottom) in ties.items():
             downward[top].insert(0, name)
             upward[bottom].append(name)
