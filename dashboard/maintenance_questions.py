@@ -2,17 +2,51 @@
 
 import datetime as dt
 import math
+from collections.abc import Iterator
 
 import streamlit as st
 
 from windrelay.dashboard import widgets
 from windrelay.dashboard.figures.maintenance import months_figure, pairs_figure
-from windrelay.dashboard.widgets import plain, remembered
+from windrelay.dashboard.widgets import bullets, plain, remembered
 from windrelay.dashboard.workspace import Workspace
 from windrelay.engine.planning import timing
-from windrelay.engine.planning.combinations import Trouble, Verdict
+from windrelay.engine.planning.combinations import CAUTION, Trouble, Verdict, described
+from windrelay.engine.planning.loss import Loss
+from windrelay.engine.planning.switchings import Switching
+from windrelay.engine.results.columns import UNCAPPED
 
 _MOST_IN_MATRIX = 15
+
+
+def _show(verdict: Verdict) -> None:
+    """Lay the switchings side by side, each with its figures and its steps."""
+    boxes = {Trouble.NONE: st.success, Trouble.RULE: st.error}
+    boxes.get(verdict.trouble, st.warning)(plain(verdict.summary))
+    ways = verdict.ways
+    for column, (title, way) in zip(st.columns(len(ways), border=True), ways.items(), strict=True):
+        with column:
+            st.markdown(f"**{title}**")
+            with st.container(horizontal=True):
+                for label, mw, explanation in _figures(way):
+                    st.metric(label, f"{mw:,.1f} MW", help=explanation, width="content")
+            if way is not verdict.switching:
+                st.caption(plain(described(way)))
+            st.markdown("\n".join(f"{n}. {plain(step)}" for n, step in enumerate(way.steps, 1)))
+            if way.errors:
+                st.markdown(f"**Rules that it breaks**\n\n{bullets(f.message for f in way.errors)}")
+    st.caption(CAUTION)
+
+
+def _figures(way: Switching) -> Iterator[tuple[str, float, str]]:
+    if way.tripped_relays and not way.owner.curtails:
+        yield "Lost at full output, if nobody caps", way.lost_mw, UNCAPPED
+        return
+    yield "Lost at full output", way.lost_mw, "While every turbine could give its rated power."
+    if way.state.study.has_wind:
+        yield "Lost on average", way.mean_lost_mw, "Over the winds of the whole year."
+    if way.tripped_relays:
+        yield "At full output, if nobody caps", way.uncapped.full_mw, UNCAPPED
 
 
 def together(work: Workspace) -> None:
@@ -20,20 +54,13 @@ def together(work: Workspace) -> None:
     judge, feeders = work.combinations, list(work.combinations.feeders)
     out = st.multiselect("Feeders to take out", feeders, placeholder="Pick any")
     if out:
-        verdict = judge.verdict(out)
-        (st.success if verdict.trouble is Trouble.NONE else st.warning)(plain(verdict.summary))
-        st.markdown(
-            "\n".join(f"{number}. {plain(step)}" for number, step in enumerate(verdict.steps, 1))
-        )
-        st.caption(
-            "These steps leave out proving dead, earthing and permits. "
-            "Follow the plant's own procedure."
-        )
+        _show(judge.verdict(out))
     st.subheader("Every pair", anchor=False)
     st.caption(
-        "The number is the MW lost at full output. A feeder paired with itself is that feeder "
-        "alone. Each verdict holds only for its own switching: the plant's where the study lists "
-        "one, else the best found. Pick feeders above to see the steps."
+        "The number is the MW lost at full output, with the switching that loses least"
+        + " and its caps kept" * judge.curtails
+        + ". In most winds less is lost. A feeder paired with itself is that feeder alone. "
+        "Pick feeders above to see the steps, on which each verdict rests."
     )
     if len(feeders) > _MOST_IN_MATRIX:
         feeders = st.multiselect(
@@ -49,24 +76,37 @@ def _feeder(work: Workspace) -> Verdict:
     return work.combinations.verdict([st.selectbox("Feeder", names, width=180)])
 
 
+def _basis(verdict: Verdict) -> None:
+    """Say which switching the figures rest on."""
+    way = verdict.planned
+    which = "keeps the protection rules" if verdict.within_rules else "loses least"
+    text = f"With {verdict.feeders[0]} out and the switching that {which}: {described(way)}"
+    if way.tripped_relays and not way.owner.curtails:
+        text += " This study counts such a trip for the whole outage, so these are upper estimates."
+    (st.warning if way.errors else st.caption)(plain(text))
+
+
+def _uncapped(verdict: Verdict) -> Loss | None:
+    way = verdict.planned
+    return way.uncapped if way.tripped_relays and way.owner.curtails else None
+
+
 def when(work: Workspace) -> None:
     """When does a job cost least?"""
     planning = work.desk.planning
     with st.container(horizontal=True):
         verdict = _feeder(work)
         days = st.number_input("Days out", 1, 365, width=180, **remembered("days out", 7))
-    first, last, mwh = timing.best_window(work.study, verdict.lost_mw, days)
+    loss = verdict.planned.loss
+    first, last, mwh = timing.best_window(work.study, loss, days)
     window = f"The best window is {first.day} {first:%B} to {last.day} {last:%B}"
     if not work.study.capacity_factors:
         window = "Without monthly wind data, every window is alike"
     cost = f"{planning.money(mwh * planning.price_per_mwh)} {planning.price_note}"
-    st.success(plain(f"{window}: it loses {mwh:,.1f} MWh, or {cost}."))
-    st.caption(
-        plain(
-            f"With {verdict.feeders[0]} out, {verdict.lost_mw:,.1f} MW is lost. {verdict.summary}"
-        )
-    )
-    table = timing.cost_by_month(work.study, verdict.lost_mw, days, planning.price_per_mwh)
+    st.success(plain(f"{window}: in mean winds it loses {mwh:,.1f} MWh, or {cost}."))
+    _basis(verdict)
+    price = planning.price_per_mwh
+    table = timing.cost_by_month(work.study, loss, days, price, _uncapped(verdict))
     widgets.chart(months_figure(table), "months")
     widgets.table(table.dropna(axis=1, how="all"), currency=planning.currency)
 
@@ -107,14 +147,16 @@ def now_or_later(work: Workspace) -> None:
             )
         )
     st.caption("The costs and days first shown are examples. Type your own.")
-    choice = timing.now_or_later(work.study, verdict.lost_mw, day, planning.price_per_mwh, *repairs)
+    choice = timing.now_or_later(
+        work.study, verdict.planned.loss, day, planning.price_per_mwh, *repairs
+    )
     with st.container(horizontal=True):
         for name, total, mwh in (
             ("Emergency", choice.emergency_total, choice.emergency_mwh),
             ("Scheduled", choice.scheduled_total, choice.scheduled_mwh),
         ):
             st.metric(
-                f"{name}, with {mwh:,.0f} MWh lost",
+                f"{name}: the repair and {mwh:,.0f} MWh lost",
                 plain(planning.money(total)),
                 border=True,
                 width="content",
@@ -129,7 +171,5 @@ def now_or_later(work: Workspace) -> None:
     )
     if math.isinf(choice.break_even_days):
         wait = "Waiting pays for ten years or more"
-    st.success(
-        f"**{cheaper}.** "
-        + plain(f"{wait}, with {verdict.lost_mw:,.1f} MW off, {planning.price_note}.")
-    )
+    st.success(f"**{cheaper}.** " + plain(f"{wait}, in mean winds and {planning.price_note}."))
+    _basis(verdict)

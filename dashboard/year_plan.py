@@ -10,9 +10,12 @@ from windrelay.dashboard.figures.maintenance import gantt_figure
 from windrelay.dashboard.widgets import bound, bullets, plain
 from windrelay.dashboard.workspace import Workspace
 from windrelay.engine import NoSolutionError, StudyError
+from windrelay.engine.planning.job_files import COLUMNS, read_job_file
 from windrelay.engine.planning.jobs import MOST_JOBS, read_jobs
 from windrelay.engine.planning.plans import calendar_bytes, plan_figures
-from windrelay.engine.planning.schedule import plan_jobs
+from windrelay.engine.planning.schedule import TIME_LIMIT_S, plan_jobs
+
+_MOST_UNSCROLLED, _LIST_HEIGHT = 8, 400
 
 
 def _add_job(work: Workspace) -> None:
@@ -43,14 +46,20 @@ def _add_job(work: Workspace) -> None:
             st.error(f"That job was not added.\n\n{bullets(error.issues)}")
 
 
-def year_plan(work: Workspace) -> None:
-    """List the jobs, place them, and show the plan."""
-    desk, judge = work.desk, work.combinations
-    _add_job(work)
-    jobs = desk.planning.jobs
-    if not jobs:
-        st.info("Add the year's jobs above. They are placed where they lose the least energy.")
-        return
+def _load_jobs(work: Workspace) -> None:
+    """Take a file of jobs. Like the form's, each replaces a listed job of its name."""
+    desk, feeders = work.desk, work.combinations.feeders
+
+    def arrived(file: str, data: bytes) -> None:
+        new = read_job_file(file, data, feeders, lambda issue: st.toast(plain(issue)))
+        records = {job.job: dict(job) for job in (*desk.planning.jobs, *new)}
+        desk.set_planning(jobs=read_jobs(records.values(), feeders))
+
+    widgets.upload(f"A table with the columns {', '.join(COLUMNS)}", ["csv", "xlsx"], arrived)
+
+
+def _list_jobs(work: Workspace) -> None:
+    jobs = work.desk.planning.jobs
     for job in jobs:
         with st.container(horizontal=True, vertical_alignment="center"):
             days = (
@@ -62,8 +71,21 @@ def year_plan(work: Workspace) -> None:
                 "Remove",
                 key=f"remove {job.job}",
                 type="tertiary",
-                on_click=partial(desk.set_planning, jobs=rest),
+                on_click=partial(work.desk.set_planning, jobs=rest),
             )
+
+
+def year_plan(work: Workspace) -> None:
+    """List the jobs, place them, and show the plan."""
+    desk, judge = work.desk, work.combinations
+    _add_job(work)
+    widgets.folded("Add jobs from a file", partial(_load_jobs, work))
+    jobs = desk.planning.jobs
+    if not jobs:
+        st.info("Add the year's jobs above. They are placed where they lose the least energy.")
+        return
+    with st.container(height=_LIST_HEIGHT if len(jobs) > _MOST_UNSCROLLED else "content"):
+        _list_jobs(work)
     read_jobs(map(dict, jobs), judge.feeders)  # The farm may have been edited since.
     with st.container(horizontal=True, vertical_alignment="bottom"):
         crews = bound("crews", desk.planning.crews, lambda count: desk.set_planning(crews=count))
@@ -71,7 +93,7 @@ def year_plan(work: Workspace) -> None:
         asked = st.button("Plan the year", type="primary")
     if asked:
         try:
-            with st.spinner("Placing the jobs…"):
+            with st.spinner(f"Placing the jobs, for at most {TIME_LIMIT_S:g} s…"):
                 desk.set_plan(plan_jobs(judge, desk.planning), work.plan_basis)
         except NoSolutionError as error:
             st.error(f"**No plan was made.**\n\n{bullets(error.reasons)}")
@@ -85,8 +107,16 @@ def year_plan(work: Workspace) -> None:
         )
     else:
         st.success(plain(figures.summary))
+    if figures.cautions:
+        st.warning(
+            "Work on these feeders breaks a protection rule even with no other feeder out."
+            f"\n\n{bullets(figures.cautions)}"
+        )
     widgets.chart(gantt_figure(figures), "gantt")
     widgets.table(figures.table, currency=desk.planning.currency)
+    st.caption(
+        "The calendar gives each job's switching steps and caps, for the days that they hold."
+    )
     with st.container(horizontal=True):
         widgets.csv_button("Download the plan (CSV)", figures.table, "plan.csv")
         widgets.download(

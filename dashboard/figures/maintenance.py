@@ -13,8 +13,9 @@ from windrelay.engine.results.looks import BLUE, GREY
 
 _CELLS = {
     Trouble.NONE: ("#00795a", "square"),
-    Trouble.TRIP: ("#b93717", "diamond"),
-    Trouble.OVERLOAD: ("#8a4a80", "circle"),
+    Trouble.TRIP: ("#9a6200", "circle"),
+    Trouble.OVERLOAD: ("#8a4a80", "hexagon"),
+    Trouble.RULE: ("#b93717", "diamond"),
 }
 _DAY_MS = 86_400_000
 

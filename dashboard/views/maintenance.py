@@ -5,6 +5,7 @@ import streamlit as st
 from windrelay.dashboard import frame, maintenance_questions
 from windrelay.dashboard.widgets import bound, remembered
 from windrelay.dashboard.year_plan import year_plan
+from windrelay.engine.planning.combinations import NO_FEEDERS
 
 QUESTIONS = {
     "Can these be out together?": maintenance_questions.together,
@@ -16,9 +17,7 @@ QUESTIONS = {
 work = frame.begin("Maintenance")
 frame.require_solution(work)
 if not work.combinations.feeders:
-    st.info(
-        "Maintenance needs a network with a relay at the head of each feeder. This study has none."
-    )
+    st.info(NO_FEEDERS)
     st.stop()
 first = next(iter(QUESTIONS))
 question = st.radio(

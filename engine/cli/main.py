@@ -8,9 +8,10 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from importlib.metadata import version
 
-from windrelay.engine.cli import check, compare, documents, launch, optimise
+from windrelay.engine.cli import check, compare, documents, launch, maintenance, optimise
 from windrelay.engine.cli.output import note, print_json
 from windrelay.engine.errors import NoSolutionError, StudyError
+from windrelay.engine.planning.jobs import NoPlanError
 
 NO_SETTINGS, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -20,6 +21,8 @@ _COMMANDS = (
     (optimise.front, optimise.configure),
     (optimise.currents, optimise.configure_currents),
     (check.check, check.configure),
+    (maintenance.outage, maintenance.configure_outage),
+    (maintenance.plan, maintenance.configure_plan),
     (documents.report, documents.configure_report),
     (documents.export, documents.configure_export),
     (documents.template, documents.configure_template),
@@ -60,9 +63,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             print_json({"error": str(error), "issues": [asdict(issue) for issue in error.issues]})
         return BAD_INPUT
     except NoSolutionError as error:
-        note(f"No feasible settings.\n{error}")
+        heading = "No plan was made." if isinstance(error, NoPlanError) else "No feasible settings."
+        note(f"{heading}\n{error}")
         if as_json:
-            empty = optimise.NO_SOLUTION.get(args.command, {})
+            empty = (optimise.NO_SOLUTION | maintenance.NO_SOLUTION).get(args.command, {})
             print_json({"feasible": False, "reasons": error.reasons, **empty})
         return NO_SETTINGS
     except KeyboardInterrupt:

@@ -48,10 +48,14 @@ class Cap:
         return f"Cap {self.in_words}: {parts}."
 
     @property
+    def stated_mw(self) -> float:
+        """The cap, rounded down to a tenth."""
+        return math.floor(10 * self.export_mw + 1e-9) / 10
+
+    @property
     def in_words(self) -> str:
         """The string and its cap."""
-        export_mw = math.floor(10 * self.export_mw + 1e-9) / 10
-        return f"string {self.string} at {export_mw:,.1f} of its {self.rated_mw:,.1f} MW"
+        return f"string {self.string} at {self.stated_mw:,.1f} of its {self.rated_mw:,.1f} MW"
 
 
 def limits_by_bus(state: State, holds_a: Mapping[str, float]) -> dict[str, Limit]:

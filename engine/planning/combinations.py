@@ -17,6 +17,13 @@ from windrelay.engine.problem.model import Problem
 from windrelay.engine.study.schema import Scenario
 from windrelay.engine.study.setting import Setting
 
+NO_FEEDERS = (
+    "Maintenance needs a network with a relay at the head of each feeder. This study has none."
+)
+CAUTION = (
+    "These steps start from normal operation, and leave out proving dead, earthing and permits. "
+    "Follow the plant's own procedure."
+)
 _SAME_MW = 1e-6
 
 
@@ -49,6 +56,20 @@ class Verdict:
     def planned(self) -> Switching:
         """The switching for planned work, which gives up energy before it breaks a rule."""
         return self.within_rules or self.switching
+
+    @property
+    def ways(self) -> dict[str, Switching]:
+        """Each switching to show, under its title, the one that loses least first."""
+        ways = {
+            "Least loss": self.switching,
+            "Least loss within the protection rules": self.within_rules,
+            "Worse": self.listed,
+        }
+        return {
+            title + ": as the plant lists it" * (not way.scenario.generated): way
+            for title, way in ways.items()
+            if way
+        }
 
     @property
     def steps(self) -> tuple[str, ...]:
@@ -152,7 +173,7 @@ class Combinations:
         ways = [board.fullest([self.feeders[name]]), *listed]
         own = collector.normal.topology.behind(name, self.study.turbines)
         off = (t for t in own if all(t.bus not in way.state.topology.buses for way in ways))
-        return Loss.of((0.0, turbine.rated_mw) for turbine in off).monthly_mw(board.wind)
+        return Loss.off(sum(turbine.rated_mw for turbine in off)).monthly_mw(board.wind)
 
     def pairs(self, names: Sequence[str]) -> pd.DataFrame:
         """Return the verdict on each feeder alone and on each pair."""

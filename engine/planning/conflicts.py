@@ -6,14 +6,13 @@ from itertools import combinations
 
 import numpy as np
 
-from windrelay.engine.errors import NoSolutionError
-from windrelay.engine.planning.jobs import Job
+from windrelay.engine.planning.jobs import Job, NoPlanError
 from windrelay.engine.planning.overlaps import Days, Out, Overlaps
 
 _MOST_PAIRS_TOLD = 5
 
 
-def shortage_of_crews(jobs: Sequence[Job], crews: int) -> NoSolutionError | None:
+def shortage_of_crews(jobs: Sequence[Job], crews: int) -> NoPlanError | None:
     """Return the error for the span of days in which the jobs most exceed the crews, if any."""
     days = Days.of(jobs)
     length = np.array([job.days for job in jobs])
@@ -29,7 +28,7 @@ def shortage_of_crews(jobs: Sequence[Job], crews: int) -> NoSolutionError | None
     first, stop = (
         np.datetime64(days.first) + d for d in (begin.flat[worst[0]], end.flat[worst[1]])
     )
-    return NoSolutionError(
+    return NoPlanError(
         [
             _heading([job for job, own in zip(jobs, inside[worst], strict=True) if own]),
             f"From {first} to {stop - 1} they need at least {needed[worst]:,} days of work, and "
@@ -69,7 +68,7 @@ def fewest(
     return conflict
 
 
-def refusal(conflict: Sequence[Job], overlaps: Overlaps, crews: int) -> NoSolutionError:
+def refusal(conflict: Sequence[Job], overlaps: Overlaps, crews: int) -> NoPlanError:
     """Return the error that names the jobs in conflict, and why."""
     verdicts = map(overlaps.judge.verdict, overlaps.refused({job.feeder for job in conflict}))
     reasons = [
@@ -81,4 +80,4 @@ def refusal(conflict: Sequence[Job], overlaps: Overlaps, crews: int) -> NoSoluti
     if len(conflict) > crews:
         reasons.append(f"Only {crews} can be done at once, one for each crew.")
     remedy = "Widen their dates, add a crew, or choose more robust settings."
-    return NoSolutionError([_heading(conflict), *reasons, remedy])
+    return NoPlanError([_heading(conflict), *reasons, remedy])

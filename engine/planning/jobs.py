@@ -7,12 +7,16 @@ from typing import Annotated
 
 from pydantic import Field, ValidationError
 
-from windrelay.engine.errors import InputIssue, StudyError, did_you_mean
+from windrelay.engine.errors import InputIssue, NoSolutionError, StudyError, did_you_mean
 from windrelay.engine.study.columns import Name, NotNegative, Row
 
 MOST_JOBS = 60
 LONGEST_PLAN_DAYS = 731
 Day = Annotated[dt.date, Field(ge=dt.date(1970, 1, 1), le=dt.date(2200, 1, 1))]
+
+
+class NoPlanError(NoSolutionError):
+    """The jobs cannot be placed, or no plan was found in time."""
 
 
 class Job(Row):

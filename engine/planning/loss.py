@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from windrelay.engine.arrays import Floats
-from windrelay.engine.study.model import Study
-from windrelay.engine.study.wind import capacity_factor, monthly_wind
+from windrelay.engine.study.output import OutputSpread
 
 
 @dataclass(frozen=True)
@@ -27,25 +26,20 @@ class Loss:
                 held[share] += mw
         return cls(tuple(held), tuple(held.values()))
 
+    @classmethod
+    def off(cls, mw: float) -> "Loss":
+        """Return the loss of turbines that are not running."""
+        return cls((0.0,), (mw,))
+
     @property
     def full_mw(self) -> float:
         """What is lost at full output."""
         return sum((mw * (1 - s) for s, mw in zip(self.shares, self.rated_mw, strict=True)), 0.0)
 
-    def monthly_mw(self, wind: "Wind") -> Floats:
+    def mean_mw(self, wind: OutputSpread, month: int | None = None) -> float:
+        """Return the mean power lost over the year, or in one month, 1 to 12."""
+        return float(wind.above(np.array(self.shares), month) @ np.array(self.rated_mw))
+
+    def monthly_mw(self, wind: OutputSpread) -> Floats:
         """Return the mean power lost in each of the twelve months."""
-        shares = np.array(self.shares)
-        return np.array([wind.above(shares, month) @ self.rated_mw for month in range(1, 13)])
-
-
-class Wind:
-    def __init__(self, study: Study) -> None:
-        self._all = capacity_factor(study)
-        self._means = monthly_wind(study)["mean"].to_dict()
-
-    @classmethod
-    def of(cls, study: Study) -> "Wind":
-        return cls(study)
-
-    def above(self, share: Floats, month: int | None = None) -> Floats:
-        return np.asarray((share < 1) * self._means.get(month, self._all))
+        return np.array([self.mean_mw(wind, month) for month in range(1, 13)])

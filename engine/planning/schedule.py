@@ -12,11 +12,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from windrelay.engine.errors import NoSolutionError, StudyError
+from windrelay.engine.errors import StudyError
 from windrelay.engine.planning import conflicts
 from windrelay.engine.planning.combinations import Combinations
 from windrelay.engine.planning.first_plan import first_plan
-from windrelay.engine.planning.jobs import Job, Plan, Planning
+from windrelay.engine.planning.jobs import Job, NoPlanError, Plan, Planning
 from windrelay.engine.planning.overlaps import Days, Out, Overlaps
 from windrelay.engine.planning.plan_model import PlanModel, fits_by_day, possible_by_day
 from windrelay.engine.search.solvers import Outcome, find_solver, run_program
@@ -28,12 +28,17 @@ _EXPLAINING_S = 3.0
 """The most time spent on narrowing a conflict down."""
 
 
-def plan_jobs(judge: Combinations, planning: Planning, time_limit_s: float = TIME_LIMIT_S) -> Plan:
-    """Return the best plan found in time, or raise ``NoSolutionError`` saying why there is none."""
-    if not planning.jobs:
-        raise StudyError("Add at least one job.")
+def check_time_limit(time_limit_s: float) -> None:
+    """Raise ``StudyError`` unless it can be one."""
     if not 0 < time_limit_s < math.inf:
         raise StudyError("The time limit must be a number of seconds above 0.")
+
+
+def plan_jobs(judge: Combinations, planning: Planning, time_limit_s: float = TIME_LIMIT_S) -> Plan:
+    """Return the best plan found in time, or raise ``NoPlanError`` saying why there is none."""
+    if not planning.jobs:
+        raise StudyError("Add at least one job.")
+    check_time_limit(time_limit_s)
     return _Planner(judge, planning, time_limit_s).plan()
 
 
@@ -65,9 +70,9 @@ class _Planner:
             if better and self._mwh(better) < mwh - 1e-9:
                 mwh, starts = self._mwh(better), better
         if not starts:
-            raise NoSolutionError(
+            raise NoPlanError(
                 [
-                    f"No plan was found within {self._limit_s:g} s, though one may exist.",
+                    f"No plan was found within {self._limit_s:.3g} s, though one may exist.",
                     "Widen the jobs' dates, add a crew, or allow more time.",
                 ]
             )
@@ -102,7 +107,7 @@ class _Planner:
     def _solve(
         self, sets: Sequence[Out], by_day: bool, until: float, known: Sequence[int] = ()
     ) -> tuple[Outcome, list[int]]:
-        """Solve either model. Raises ``NoSolutionError`` if it proves that there is no plan."""
+        """Solve either model. Raises ``NoPlanError`` if it proves that there is no plan."""
         model = PlanModel(self._days, self._overlaps, sets, self._crews, by_day)
         start = model.solution_of(known) if known else None
         outcome, x = run_program(model.program, find_solver(), until, start)

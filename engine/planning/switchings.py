@@ -8,14 +8,16 @@ from itertools import islice
 import numpy as np
 
 from windrelay.engine.arrays import Floats
+from windrelay.engine.audit.report import findings_in
 from windrelay.engine.network.states import State
 from windrelay.engine.network.switching import Collector, Feeder
 from windrelay.engine.network.transfers import DECIMALS, Limits, Transfers
 from windrelay.engine.planning.caps import Cap, Limit, caps_of, limits_by_bus
-from windrelay.engine.planning.loss import Loss, Wind
+from windrelay.engine.planning.loss import Loss
 from windrelay.engine.problem.finding import Finding
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.settings import SetRelays
+from windrelay.engine.study.output import OutputSpread
 from windrelay.engine.study.schema import Scenario
 from windrelay.engine.study.setting import Setting
 
@@ -83,7 +85,7 @@ class Switching:
     @property
     def uncapped(self) -> Loss:
         """The loss if nobody caps, and each trip lasts for the whole outage."""
-        return Loss.of([(0.0, self.isolated_mw + self.tripped_mw)])
+        return Loss.off(self.isolated_mw + self.tripped_mw)
 
     @cached_property
     def loss(self) -> Loss:
@@ -107,7 +109,7 @@ class Switching:
     @property
     def mean_lost_mw(self) -> float:
         """The mean power lost over the year's wind."""
-        return float(self.owner.wind.above(np.array(self.loss.shares)) @ self.loss.rated_mw)
+        return self.loss.mean_mw(self.owner.wind)
 
     @cached_property
     def rank(self) -> float:
@@ -120,7 +122,8 @@ class Switching:
     @cached_property
     def errors(self) -> tuple[Finding, ...]:
         """The enforced protection rules that it breaks."""
-        return ()
+        found = findings_in(self.owner.problem, self.owner.settings, self.state)
+        return tuple(finding for finding in found if finding.severity == "error")
 
     @cached_property
     def steps(self) -> tuple[str, ...]:
@@ -146,7 +149,7 @@ class Switchboard:
         self.problem, self.settings = problem, settings
         self.collector = collector = Collector(problem.states[0])
         self.curtails = problem.options.above_limit == "curtailed"
-        self.wind = Wind.of(problem.study)
+        self.wind = OutputSpread.of(problem.study)
         pickups_a = SetRelays(problem.devices, settings).pickup_a / problem.options.load_margin
         self.holds_a = dict(zip(problem.devices.names, pickups_a.tolist(), strict=True))
         self.price = lru_cache(maxsize=10_000)(self._price)
@@ -156,7 +159,7 @@ class Switchboard:
     def _price(self, share: float) -> float:
         if not self.curtails:
             return 1.0
-        return float(self.wind.above(np.array([share]))[0]) + _AT_FULL_OUTPUT * (1 - share)
+        return float(self.wind.above(share)) + _AT_FULL_OUTPUT * (1 - share)
 
     @cached_property
     def _limits(self) -> Limits:

@@ -25,6 +25,10 @@ MARGIN = (
 )
 ISOLATED = "Turbines that the outage itself cuts off, whatever the settings."
 TRIPPED = "Turbines lost because a relay cannot hold the transferred load, and trips."
+UNCAPPED = (
+    "An upper estimate: every relay that cannot hold full output trips at once, and its turbines "
+    "stay off until the outage ends."
+)
 
 HEADINGS = {
     "solution": Heading("Solution"),
@@ -91,6 +95,7 @@ HEADINGS = {
     "lost_mwh": Heading("Energy lost (MWh)", 1),
     "lowest_mwh": Heading("Calmest year (MWh)", 1),
     "highest_mwh": Heading("Windiest year (MWh)", 1),
+    "uncapped_job_mwh": Heading("If nobody caps (MWh)", 1, UNCAPPED),
     "money": Heading("Value", 0, "The lost energy at your price."),
     "item": Heading("Item"),
     "first": Heading("First"),
