@@ -10,9 +10,11 @@ from functools import cache
 import numpy as np
 
 from windrelay.engine.arrays import Floats, Ints
+from windrelay.engine.planning.jobs import Job
 from windrelay.engine.planning.overlaps import Days, Overlaps
 
 _ROUNDS_PER_JOB = 150
+_MOST_MOVED = 16
 
 
 class _Day:
@@ -92,7 +94,7 @@ def first_plan(
         if best_mwh <= enough_mwh or time.monotonic() > until:
             break
         if best:
-            order = rng.permutation(len(jobs))[: rng.integers(1, 7)].tolist()
+            order = _some(jobs, best, rng)
         else:
             order = (urgency * rng.lognormal(size=len(jobs))).argsort().tolist()
         mwh, changed, starts = moved(calendar if best else empty, best, order)
@@ -101,6 +103,21 @@ def first_plan(
         if mwh < best_mwh + 1e-9:  # Equal plans are taken too, which lets it drift to a better one.
             best_mwh, calendar, best = mwh, changed, starts
     return best_mwh, [answer[j] for j in sorted(answer)]
+
+
+def _some(jobs: Sequence[Job], starts: dict[int, int], rng: np.random.Generator) -> list[int]:
+    """Choose jobs to move: any, some that are near in time, or those of one or two feeders."""
+    order = rng.permutation(len(jobs)).tolist()
+    kind, one, count = rng.integers(3), order[0], int(rng.integers(1, 9))
+    if kind == 1:
+        order.sort(key=lambda j: abs(starts[j] - starts[one]))
+    elif kind == 2:
+        feeders = {jobs[j].feeder for j in order[: rng.integers(1, 3)]}
+        order, count = [j for j in order if jobs[j].feeder in feeders], _MOST_MOVED
+    chosen: list[int] = rng.permutation(order[:count]).tolist()
+    if rng.random() < 0.5:  # Short jobs can then share the outage of a long one.
+        chosen.sort(key=lambda j: (jobs[j].feeder != jobs[one].feeder, -jobs[j].days))
+    return chosen
 
 
 def _earliest(days: Days, kinds: _Day, empty: Ints) -> tuple[float, Ints, dict[int, int]]:
