@@ -61,8 +61,8 @@ class Verdict:
     def ways(self) -> dict[str, Switching]:
         """Each switching to show, under its title, the one that loses least first."""
         ways = {
-            "Least loss": self.switching,
-            "Least loss within the protection rules": self.within_rules,
+            "Least loss" + ", but breaks a rule" * bool(self.switching.errors): self.switching,
+            "Best found within the rules": self.within_rules,
             "Worse": self.listed,
         }
         return {
@@ -98,7 +98,11 @@ class Verdict:
 
 
 def described(switching: Switching) -> str:
-    """Say what a switching loses, what it must cap, and what happens if nobody does."""
+    """Say what a switching loses, what happens if nobody caps, and which rule it breaks."""
+    return _losses(switching) + _breaches(switching)
+
+
+def _losses(switching: Switching) -> str:
     lost = f"{switching.lost_mw:,.1f} MW is lost at full output"
     caps = " and ".join(cap.in_words for cap in switching.caps)
     harm = [f"{name} is overloaded" for name in _worst(switching.overloads)]
@@ -118,11 +122,15 @@ def described(switching: Switching) -> str:
         )
     else:
         text = f"{lost}. As in normal operation, a rating limits {caps}."
-    if errors := switching.errors:
-        more = f" There are {len(errors) - 1} more such findings." * (len(errors) > 2)
-        more += " There is one more such finding." * (len(errors) == 2)
-        text += f" It breaks a protection rule: {errors[0].message}{more}"
     return text
+
+
+def _breaches(switching: Switching) -> str:
+    if not (errors := switching.errors):
+        return ""
+    return (
+        f" It breaks a protection rule{', among others' * (len(errors) > 1)}: {errors[0].message}"
+    )
 
 
 def _worst(overloads: dict[str, float]) -> list[str]:
@@ -192,7 +200,7 @@ class Combinations:
         leaves_off = best.isolated_mw > fullest.isolated_mw + _SAME_MW
         limit = (fullest if leaves_off else best).tightest
         limited = leaves_off or best.lost_mw > best.isolated_mw + _SAME_MW
-        trouble, summary, within_rules = Trouble.NONE, described(best), None
+        trouble, summary, within_rules = Trouble.NONE, _losses(best), None
         if limited:
             trouble = Trouble.TRIP if limit.is_relay else Trouble.OVERLOAD
         if leaves_off and limit.name:
@@ -205,8 +213,8 @@ class Combinations:
             others = [*listed, board.best(feeders, within_rules=True)]
             keeping = (one for one in others if not one.errors and one.rank < float("inf"))
             trouble, within_rules = Trouble.RULE, min(keeping, key=lambda o: o.rank, default=None)
-            summary += (
-                f" A switching that keeps the rules loses {within_rules.lost_mw:,.1f} MW."
+            summary += _breaches(best) + (
+                f" Another switching keeps the rules, and loses {within_rules.lost_mw:,.1f} MW."
                 if within_rules
                 else " No switching was found that keeps the rules."
             )

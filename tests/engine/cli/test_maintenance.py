@@ -39,7 +39,7 @@ def test_outage_gives_the_steps_and_the_caps(windrelay, farm):
 
 def test_outage_takes_a_solution_or_a_saved_decision(windrelay, farm, tmp_path):
     fastest = windrelay("outage", farm, "FA", "--solution", 1, "--json")[1]
-    assert (fastest["lost_mw"], fastest["close"], fastest["listed"]["lost_mw"]) == (2, [], 4)
+    assert (fastest["lost_mw"], fastest["close"], fastest["listed"]["close"]) == (2, [], ["TIE"])
     windrelay("report", farm, "--solution", 1, "-o", tmp_path / "a.windrelay")
     saved = windrelay("outage", tmp_path / "a.windrelay", "FA", "--json")[1]
     assert saved["steps"] == fastest["steps"]

@@ -22,7 +22,8 @@ DAY = dt.date(2027, 1, 25)
 
 def judge_of(tables=SMALL, **mc):
     values = {"FA": 2, "MA": 1.5, "FB": 2, "MB": 1.5, **mc}
-    settings = [Setting(relay, "VI", 0.1, value, 13.5, 1) for relay, value in values.items()]
+    tms = {"FA": 0.9, "MA": 0.1, "FB": 0.9, "MB": 0.1}
+    settings = [Setting(relay, "VI", tms[relay], value, 13.5, 1) for relay, value in values.items()]
     return Combinations(build_problem(study_of(tables)), settings)
 
 

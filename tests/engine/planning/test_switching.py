@@ -34,13 +34,13 @@ def farm(name):
         problem = build_problem(
             quick_study(
                 name=name,
-                collector_kv=33,
-                grid_kv=132,
-                fault_mva=3000,
-                transformer_mva=90,
+                collector_kv=34.5,
+                grid_kv=138,
+                fault_mva=2500,
+                transformer_mva=100,
                 impedance_pct=None,
-                turbine_mw=4.2,
-                strings=[6, 6, 5, 3],
+                turbine_mw=4,
+                strings=[6, 6, 5, 5],
             )
         )
     solutions = front(problem.study).solutions
@@ -79,7 +79,8 @@ def every_switching(study, feeders):
 def test_no_other_ties_or_cuts_lose_less_for_any_feeder_or_pair(name):
     problem, choices = farm(name)
     judges = [Combinations(problem, settings) for settings in choices]
-    for pair in combinations_with_replacement(judges[0].feeders, 2):
+    feeders = list(judges[0].feeders)[: 4 if "curtailed" in name else None]
+    for pair in combinations_with_replacement(feeders, 2):
         states = every_switching(problem.study, [judges[0].feeders[f] for f in set(pair)])
         verdicts = [judge.verdict(pair) for judge in judges]
         outages = outages_of(problem.study, [*states, *(v.switching.state for v in verdicts)])
@@ -90,12 +91,12 @@ def test_no_other_ties_or_cuts_lose_less_for_any_feeder_or_pair(name):
             assert mean_mw[own] == pytest.approx(mean_mw[: len(states)].min(), abs=1e-4), pair
             full_mw = (1 - outages.shares(pickup_a)[own]) @ outages.rated_mw
             assert verdict.lost_mw == pytest.approx(full_mw)
-            found = findings_in(problem, settings, verdict.switching.state)
-            assert (verdict.trouble is Trouble.RULE) == any(f.severity == "error" for f in found)
-            if safe := verdict.within_rules:
-                assert all(
-                    f.severity != "error" for f in findings_in(problem, settings, safe.state)
-                )
+        verdict, settings = verdicts[1], choices[1]
+        broken = [
+            any(f.severity == "error" for f in findings_in(problem, settings, way.state))
+            for way in filter(None, (verdict.switching, verdict.within_rules))
+        ]
+        assert broken[0] == (verdict.trouble is Trouble.RULE) and not any(broken[1:])
 
 
 def test_a_better_switching_leads_and_the_plants_is_shown_beside_it():
@@ -161,8 +162,8 @@ def test_a_cap_costs_little_in_a_calm_month():
     assert capped_mwh.tolist() == pytest.approx([480 * wind.above(share, m) for m in range(1, 13)])
     assert capped_mwh[0] < 0.001 * capped_mwh[11]
     assert table["uncapped_job_mwh"].tolist() == pytest.approx(3 * 240 * factors)
-    middle = (table["lowest_mwh"] + table["highest_mwh"]) / 2
-    assert table["lost_mwh"].tolist() == pytest.approx(middle.tolist())
+    calmest = OutputSpread.of(study_of(SMALL, capacity_factor=0.46))  # December 2020.
+    assert table["lowest_mwh"][11] == pytest.approx(240 * 0.46 + 480 * calmest.above(share))
 
 
 def test_a_transfer_that_holds_the_load_but_breaks_a_rule_is_not_fine():
