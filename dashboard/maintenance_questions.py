@@ -30,7 +30,7 @@ def _show(verdict: Verdict) -> None:
             with st.container(horizontal=True):
                 for label, mw, explanation in _figures(way):
                     st.metric(label, f"{mw:,.1f} MW", help=explanation, width="content")
-            if way is not verdict.switching:
+            if way.overloads and way is not verdict.planned:
                 st.caption(plain(described(way)))
             st.markdown("\n".join(f"{n}. {plain(step)}" for n, step in enumerate(way.steps, 1)))
             if way.errors:
@@ -81,8 +81,6 @@ def _basis(verdict: Verdict) -> None:
     way = verdict.planned
     which = "keeps the protection rules" if verdict.within_rules else "loses least"
     text = f"With {verdict.feeders[0]} out and the switching that {which}: {described(way)}"
-    if way.tripped_relays and not way.owner.curtails:
-        text += " This study counts such a trip for the whole outage, so these are upper estimates."
     (st.warning if way.errors else st.caption)(plain(text))
 
 
@@ -105,6 +103,7 @@ def when(work: Workspace) -> None:
     cost = f"{planning.money(mwh * planning.price_per_mwh)} {planning.price_note}"
     st.success(plain(f"{window}: in mean winds it loses {mwh:,.1f} MWh, or {cost}."))
     _basis(verdict)
+    st.caption("The wind is each month's mean over past years, so days within a month count alike.")
     price = planning.price_per_mwh
     table = timing.cost_by_month(work.study, loss, days, price, _uncapped(verdict))
     widgets.chart(months_figure(table), "months")
@@ -146,7 +145,10 @@ def now_or_later(work: Workspace) -> None:
                 ),
             )
         )
-    st.caption("The costs and days first shown are examples. Type your own.")
+    st.caption(
+        "The costs and days first shown are examples. Type your own. The fault is taken to be at "
+        "the head of the feeder; one further out may lose less."
+    )
     choice = timing.now_or_later(
         work.study, verdict.planned.loss, day, planning.price_per_mwh, *repairs
     )

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from windrelay.dashboard import frame, maintenance_questions
-from windrelay.dashboard.widgets import bound, remembered
+from windrelay.dashboard.widgets import bound, plain, remembered
 from windrelay.dashboard.year_plan import year_plan
-from windrelay.engine.planning.combinations import NO_FEEDERS
+from windrelay.engine.planning.combinations import NO_FEEDERS, UPPER_ESTIMATES
 
 QUESTIONS = {
     "Can these be out together?": maintenance_questions.together,
@@ -19,6 +19,8 @@ frame.require_solution(work)
 if not work.combinations.feeders:
     st.info(NO_FEEDERS)
     st.stop()
+if not work.combinations.curtails:
+    st.caption(plain(UPPER_ESTIMATES))
 first = next(iter(QUESTIONS))
 question = st.radio(
     "Question",

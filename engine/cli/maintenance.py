@@ -13,7 +13,13 @@ from windrelay.engine.files import csv_text, read_bytes, write_file
 from windrelay.engine.methods.fronts import front_of
 from windrelay.engine.methods.request import Request
 from windrelay.engine.network.switching import feeders_of
-from windrelay.engine.planning.combinations import CAUTION, NO_FEEDERS, Combinations, described
+from windrelay.engine.planning.combinations import (
+    CAUTION,
+    NO_FEEDERS,
+    UPPER_ESTIMATES,
+    Combinations,
+    described,
+)
 from windrelay.engine.planning.conflicts import shortage_of_crews
 from windrelay.engine.planning.job_files import COLUMNS, read_job_file
 from windrelay.engine.planning.jobs import MOST_JOBS, Planning
@@ -110,7 +116,8 @@ def outage(args: Namespace) -> int:
             for name in unknown
         )
     label, settings = farm.settings()
-    verdict = Combinations(farm.problem, settings).verdict(args.feeders)
+    judge = Combinations(farm.problem, settings)
+    verdict = judge.verdict(args.feeders)
     if args.json:
         print_json(
             {
@@ -126,11 +133,13 @@ def outage(args: Namespace) -> int:
         return 0
     print(f"{farm.problem.options.name}, with {' and '.join(verdict.feeders)} out. {label}.")
     for title, switching in verdict.ways.items():
-        text = verdict.summary if switching is verdict.switching else described(switching)
+        text = verdict.summary if switching is verdict.planned else described(switching)
         print(f"\n{title}\n{text}")
         for number, step in enumerate(switching.steps, 1):
             print(f"{number:3}. {step}")
     print(f"\n{CAUTION}")
+    if not judge.curtails and (verdict.wind_level or verdict.listed):
+        print(UPPER_ESTIMATES)
     return 0
 
 

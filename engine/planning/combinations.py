@@ -24,6 +24,10 @@ CAUTION = (
     "These steps start from normal operation, and leave out proving dead, earthing and permits. "
     "Follow the plant's own procedure."
 )
+UPPER_ESTIMATES = (
+    "This study has above_limit=lost, so turbines that a relay cannot carry at full output count "
+    "as lost in any wind. A plant would cap them instead, so such losses are upper estimates."
+)
 _SAME_MW = 1e-6
 
 
@@ -59,10 +63,10 @@ class Verdict:
 
     @property
     def ways(self) -> dict[str, Switching]:
-        """Each switching to show, under its title, the one that loses least first."""
+        """Each switching to show, under its title, the one to use first."""
         ways = {
-            "Least loss" + ", but breaks a rule" * bool(self.switching.errors): self.switching,
             "Best found within the rules": self.within_rules,
+            "Least loss" + ", but breaks a rule" * bool(self.switching.errors): self.switching,
             "Worse": self.listed,
         }
         return {
@@ -130,6 +134,13 @@ def _breaches(switching: Switching) -> str:
         return ""
     return (
         f" It breaks a protection rule{', among others' * (len(errors) > 1)}: {errors[0].message}"
+    )
+
+
+def _advice(best: Switching, within_rules: Switching) -> str:
+    return (
+        f"The switching that loses least, {best.lost_mw:,.1f} MW at full output, breaks a "
+        f"protection rule. Use the one within the rules: {_losses(within_rules)}"
     )
 
 
@@ -213,10 +224,10 @@ class Combinations:
             others = [*listed, board.best(feeders, within_rules=True)]
             keeping = (one for one in others if not one.errors and one.rank < float("inf"))
             trouble, within_rules = Trouble.RULE, min(keeping, key=lambda o: o.rank, default=None)
-            summary += _breaches(best) + (
-                f" Another switching keeps the rules, and loses {within_rules.lost_mw:,.1f} MW."
+            summary = (
+                _advice(best, within_rules)
                 if within_rules
-                else " No switching was found that keeps the rules."
+                else (f"No switching was found that keeps the protection rules. {described(best)}")
             )
         return Verdict(
             feeders=names,

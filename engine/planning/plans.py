@@ -98,15 +98,13 @@ def plan_figures(judge: Combinations, planning: Planning, plan: Plan) -> PlanFig
     if gap is None and plan.lower_bound_mwh is not None and lost_mwh:
         gap = max(1 - plan.lower_bound_mwh / lost_mwh, 0.0)
     summary = _summary(planning, lost_mwh, earliest_mwh, gap)
-    if capped := sum(bool(way.caps) for way in ways.values()):
-        summary += f" It needs a cap on {capped} of its {len(ways)} days"
-        if not judge.curtails:
-            summary += ", whose losses are upper estimates, as if nobody capped"
-        elif uncapped_mwh > lost_mwh:
-            summary += (
-                f"; if nobody caps, load trips raise the loss to at most {uncapped_mwh:,.1f} MWh"
-            )
-        summary += "."
+    if not judge.curtails:
+        limited = any(judge.verdict(_out(running)).wind_level for running in by_day.values())
+        summary += " These are upper estimates, as this study counts on no caps." * limited
+    elif capped := sum(bool(way.caps) for way in ways.values()):
+        summary += f" It needs a cap on {capped} of its {len(ways)} days."
+        if any(way.tripped_relays for way in ways.values()):
+            summary += f" If nobody caps, load trips lose up to {uncapped_mwh:,.1f} MWh instead."
     alone = (judge.verdict([name]) for name in dict.fromkeys(job.feeder for job in jobs))
     return PlanFigures(
         table=table,

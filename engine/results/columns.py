@@ -95,7 +95,7 @@ HEADINGS = {
     "lost_mwh": Heading("Energy lost (MWh)", 1),
     "lowest_mwh": Heading("Calmest year (MWh)", 1),
     "highest_mwh": Heading("Windiest year (MWh)", 1),
-    "uncapped_job_mwh": Heading("If nobody caps (MWh)", 1, UNCAPPED),
+    "uncapped_job_mwh": Heading("If nobody caps, at most (MWh)", 1, UNCAPPED),
     "money": Heading("Value", 0, "The lost energy at your price."),
     "item": Heading("Item"),
     "first": Heading("First"),
