@@ -35,7 +35,7 @@ def loaded(program: Program) -> Any:
     """Return a silent HiGHS that holds the program."""
     import highspy
 
-    highs: Any = highspy.Highs()
+    highs = cast("Any", highspy).Highs()
     highs.setOptionValue("output_flag", False)
     highs.passModel(
         *(len(program.cost), len(program.row_lower), len(program.entries)),

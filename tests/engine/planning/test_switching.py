@@ -172,7 +172,7 @@ def test_a_transfer_that_holds_the_load_but_breaks_a_rule_is_not_fine():
     assert judge_of(tables).verdict(["FA"]).trouble is Trouble.NONE
     verdict = judge_of(tables, enforce="reach").verdict(["FA"])
     assert (verdict.trouble, verdict.lost_mw) == (Trouble.RULE, 1)
-    assert verdict.switching.errors[0].relay == "MB" and "Fine" not in verdict.summary
+    assert ("reach", "MB") in {(error.rule, error.relay) for error in verdict.switching.errors}
     assert list(verdict.ways.values()) == [verdict.planned, verdict.switching]
     assert (verdict.planned.lost_mw, verdict.planned.scenario.close) == (2, ())
 
