@@ -8,7 +8,7 @@ from pathlib import Path
 from playwright.sync_api import expect, sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from support.server import dashboard  # type: ignore[import-not-found]
+from support.server import dashboard
 
 with (
     tempfile.TemporaryDirectory() as folder,

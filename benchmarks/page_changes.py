@@ -10,7 +10,7 @@ from pathlib import Path
 from playwright.sync_api import Locator, sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from support.server import dashboard  # type: ignore[import-not-found]
+from support.server import dashboard
 
 # From the click until the new text is shown and the script has ended, by the page's own clock.
 _TIMED_CLICK = """async (element, [selector, text]) => {

@@ -8,6 +8,7 @@ from streamlit.testing.v1 import AppTest
 
 from support import ROOT, SMALL, edited, study_of, write_folder
 from support.library import TRADING, make_read_only
+from support.pages import go, press, text
 from windrelay.dashboard import access
 from windrelay.engine.library.farm import new_farm
 from windrelay.engine.library.store import Library, home
@@ -28,23 +29,6 @@ def tab(page=None, secrets=None, **query):
     app.run()
     assert not app.exception
     return go(app, page) if page else app
-
-
-def go(app, page):
-    app.switch_page(f"views/{page}.py").run()
-    assert not app.exception
-    return app
-
-
-def text(app):
-    kinds = (app.markdown, app.caption, app.error, app.info, app.warning, app.success)
-    return " ".join(item.value for kind in kinds for item in kind).replace("\\", "")
-
-
-def press(app, label):
-    next(button for button in app.button if button.label == label).click().run()
-    assert not app.exception
-    return app
 
 
 def part(app, name):

@@ -6,20 +6,28 @@ import socket
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 _LONGEST_START_S = 90
 
 
-def free_port(host="127.0.0.1"):
+def free_port(host: str = "127.0.0.1") -> int:
     with socket.socket() as probe:
         probe.bind((host, 0))
-        return probe.getsockname()[1]
+        return int(probe.getsockname()[1])
 
 
 @contextmanager
-def dashboard(folder, *, host="127.0.0.1", port=None, program=None, **variables):
+def dashboard(
+    folder: str | Path,
+    *,
+    host: str = "127.0.0.1",
+    port: int | None = None,
+    program: str | Path | None = None,
+    **variables: str,
+) -> Iterator[str]:
     """Serve from ``folder``, which holds the cache and the library too, and yield the address.
 
     The server is killed at the end, with no chance to tidy up.
@@ -43,7 +51,7 @@ def dashboard(folder, *, host="127.0.0.1", port=None, program=None, **variables)
             server.kill()
 
 
-def _wait_for(server, host, port):
+def _wait_for(server: "subprocess.Popen[bytes]", host: str, port: int) -> None:
     deadline = time.monotonic() + _LONGEST_START_S
     while server.poll() is None and time.monotonic() < deadline:
         with socket.socket() as probe:
