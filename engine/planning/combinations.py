@@ -229,6 +229,8 @@ class Combinations:
                 if within_rules
                 else (f"No switching was found that keeps the protection rules. {described(best)}")
             )
+            if not within_rules and not self.study.options.coordinate_in_scenarios:
+                summary += " Set coordinate_in_scenarios to get settings that hold in outages."
         return Verdict(
             feeders=names,
             trouble=trouble,

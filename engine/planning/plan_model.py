@@ -1,13 +1,13 @@
 """The plan as a linear program over periods: exact by day, and a quick lower bound by month."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 
 from windrelay.engine.arrays import Floats, Ints
-from windrelay.engine.planning.overlaps import Days, Out, Overlaps
+from windrelay.engine.planning.overlaps import Days, Out
 from windrelay.engine.search.solver_program import Program
 
 _MOST_ENTRIES = 2_000_000
@@ -33,9 +33,15 @@ class PlanModel:
     """
 
     def __init__(
-        self, days: Days, overlaps: Overlaps, sets: Sequence[Out], crews: int, by_day: bool
+        self,
+        days: Days,
+        daily_mwh: Mapping[Out, Floats],
+        crews: int,
+        by_day: bool,
+        additive: bool = False,
     ) -> None:
-        self._days, self._sets, self._crews = days, sets, crews
+        """Take each set's loss by month. If ``additive``, several sets can be out at once."""
+        self._days, self._sets, self._crews = days, list(daily_mwh), crews
         self._entries: list[tuple[Ints, Ints, Floats]] = []
         self._row_bounds: list[Floats] = []
         self._row_count = self._column_count = 0
@@ -49,11 +55,11 @@ class PlanModel:
         """The column of each job's days in each period; -1 where it can have none."""
         for job in range(len(days.jobs)):
             self._add_job(job)
-        self._spent = self._add_sets()
+        self._spent = self._add_sets(additive)
         """Likewise for each set."""
-        daily_mwh = np.array([overlaps.daily_mwh(out) for out in sets])
+        by_month = np.array(list(daily_mwh.values()))
         cost, used = np.zeros(self._column_count), self._spent >= 0
-        cost[self._spent[used]] = daily_mwh[:, days.month[self._edges[:-1]]][used]
+        cost[self._spent[used]] = by_month[:, days.month[self._edges[:-1]]][used]
         whole = np.zeros(self._column_count, dtype=bool)
         whole[np.concatenate([columns for _, columns in self._starts])] = by_day
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
@@ -99,7 +105,7 @@ class PlanModel:
             rows[self._period[np.add.outer(np.arange(length), starts)] - periods[0]], takes, 1
         )
 
-    def _add_sets(self) -> Ints:
+    def _add_sets(self, additive: bool) -> Ints:
         feeder_of = np.array([job.feeder for job in self._days.jobs])
         periods, active = len(self._edges) - 1, self._active
         possible = {str(f): (active[feeder_of == f] >= 0).any(axis=0) for f in np.unique(feeder_of)}
@@ -107,7 +113,10 @@ class PlanModel:
         used = np.array([np.all([possible.get(f, never) for f in s], axis=0) for s in self._sets])
         spent = np.full(used.shape, -1)
         spent[used] = self._columns(int(used.sum()))
-        self._put(self._rows(periods, -np.inf, np.diff(self._edges)), spent, 1)
+        lengths = np.diff(self._edges)
+        for sharing in spent if additive else [spent]:
+            self._put(self._rows(periods, -np.inf, lengths), sharing, 1)
+        self._put(self._rows(periods, -np.inf, self._crews * lengths), active, 1)
 
         def at_most(left: Ints, right: Ints, times: ArrayLike = 1) -> None:
             rows = self._rows(periods, -np.inf, 0.0)

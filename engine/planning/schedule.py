@@ -7,10 +7,7 @@ plan, and where the two do not meet, the exact model by day has the rest of the 
 import datetime as dt
 import math
 import time
-from collections import defaultdict
 from collections.abc import Sequence
-
-import numpy as np
 
 from windrelay.engine.errors import StudyError
 from windrelay.engine.planning import conflicts
@@ -19,11 +16,12 @@ from windrelay.engine.planning.first_plan import first_plan
 from windrelay.engine.planning.jobs import Job, NoPlanError, Plan, Planning
 from windrelay.engine.planning.overlaps import Days, Out, Overlaps
 from windrelay.engine.planning.plan_model import PlanModel, fits_by_day, possible_by_day
-from windrelay.engine.search.solvers import Outcome, find_solver, run_program
+from windrelay.engine.search.solvers import Outcome, Solver, find_solver, run_program
 
 TIME_LIMIT_S = 30.0
 _RESOLUTION = 1e-6
 """A plan within this share of the bound is optimal."""
+_LEAST_BOUNDING_S = 1.0
 _EXPLAINING_S = 3.0
 """The most time spent on narrowing a conflict down."""
 
@@ -61,9 +59,13 @@ class _Planner:
         if sets:
             outcome, _ = self._solve(sets, by_day=False, until=self._share(0.4))
             bound_mwh = max(bound_mwh, outcome.bound or 0.0)
-        exact = sets is not None and fits_by_day(days, sets)
-        until = self._share(0.4 if exact else 1.0)
-        mwh, starts = first_plan(days, overlaps, self._crews, _as_good_as(bound_mwh), until)
+        exact, enough_mwh = sets is not None and fits_by_day(days, sets), _as_good_as(bound_mwh)
+        judged_only = Overlaps(overlaps.judge, deadline=-math.inf)
+        until = self._share(1.0 if sets and not exact else 0.4)
+        mwh, starts = first_plan(days, judged_only, self._crews, enough_mwh, until)
+        if not sets and mwh > enough_mwh:  # Judge further sets as the search meets them.
+            wider = first_plan(days, overlaps, self._crews, enough_mwh, self._deadline)
+            mwh, starts = min((mwh, starts), wider)
         if sets and exact and mwh > _as_good_as(bound_mwh) and time.monotonic() < self._deadline:
             outcome, better = self._solve(sets, by_day=True, until=self._deadline, known=starts)
             bound_mwh = max(bound_mwh, outcome.bound or 0.0)
@@ -94,28 +96,27 @@ class _Planner:
             raise conflicts.refusal(pair, self._overlaps, crews)
 
     def _plain_bound_mwh(self) -> float:
-        """Each feeder loses the turbines that nothing can feed, for at least its dearest job."""
+        """Count only the turbines that nothing can feed, and let any feeders be out together."""
         days, judge = self._days, self._overlaps.judge
-        least_mw = {f: judge.least_monthly_mw(f) for f in {job.feeder for job in days.jobs}}
-        dearest: dict[str, float] = defaultdict(float)
-        for j, job in enumerate(days.jobs):
-            daily_mwh = 24 * least_mw[job.feeder][days.month[days.span(j)]]
-            cheapest = float(np.convolve(daily_mwh, np.ones(job.days), "valid").min())
-            dearest[job.feeder] = max(dearest[job.feeder], cheapest)
-        return sum(dearest.values())
+        feeders = sorted({job.feeder for job in days.jobs})
+        costs = {Out([name]): 24 * judge.least_monthly_mw(name) for name in feeders}
+        program = PlanModel(days, costs, self._crews, by_day=False, additive=True).program
+        until = max(self._share(0.25), time.monotonic() + _LEAST_BOUNDING_S)
+        return run_program(program, Solver(None), until)[0].bound or 0.0
 
     def _solve(
         self, sets: Sequence[Out], by_day: bool, until: float, known: Sequence[int] = ()
     ) -> tuple[Outcome, list[int]]:
         """Solve either model. Raises ``NoPlanError`` if it proves that there is no plan."""
-        model = PlanModel(self._days, self._overlaps, sets, self._crews, by_day)
+        costs = {out: self._overlaps.daily_mwh(out) for out in sets}
+        model = PlanModel(self._days, costs, self._crews, by_day)
         start = model.solution_of(known) if known else None
         outcome, x = run_program(model.program, find_solver(), until, start)
         if outcome.infeasible:
             until = min(self._deadline, time.monotonic() + _EXPLAINING_S)
 
             def impossible(jobs: Sequence[Job]) -> bool:
-                rest = PlanModel(Days.of(jobs), self._overlaps, sets, self._crews, by_day).program
+                rest = PlanModel(Days.of(jobs), costs, self._crews, by_day).program
                 costless = rest._replace(cost=0 * rest.cost)
                 return run_program(costless, find_solver(), until)[0].infeasible
 

@@ -199,6 +199,19 @@ def test_sixty_jobs_get_a_valid_plan_and_its_gap_in_any_time(time_limit_s):
     assert f"save at most {1 - plan.lower_bound_mwh / figures.lost_mwh:.1%}" in figures.summary
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_bound_holds_where_there_is_no_time_to_judge_every_overlap(seed, monkeypatch):
+    rng, judge = random.Random(seed), aracati_judge()
+    jobs = [
+        job(f"J{i}", rng.choice(["R2", "R6", "R9"]), rng.randint(2, 3), 3, 10) for i in range(4)
+    ]
+    planning = Planning(jobs=tuple(jobs), crews=2)
+    monkeypatch.setattr(schedule.Overlaps, "every_set", lambda *_: None)
+    plan, best_mwh = schedule.plan_jobs(judge, planning), brute_force_mwh(judge, planning)
+    assert 0.5 * best_mwh < plan.lower_bound_mwh <= best_mwh + 1e-6
+    assert plan_figures(judge, planning, plan).lost_mwh == pytest.approx(best_mwh)
+
+
 def test_too_much_work_for_the_crews_is_refused_without_a_solver(monkeypatch):
     monkeypatch.setattr(schedule, "run_program", None)
     with pytest.raises(
