@@ -1,7 +1,7 @@
 """Work out the code page of text that is not Unicode."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 WESTERN = "cp1252"
 _CANDIDATES = (
@@ -21,16 +21,18 @@ def foreign_words(data: bytes) -> list[bytes]:
     return list(dict.fromkeys(_FOREIGN_WORD.findall(data[start : start + 200_000])))[:500]
 
 
-def is_western(words: Iterable[bytes]) -> bool:
+def is_western(words: Iterable[bytes], alphabets: Iterable[str] = _ALPHABETS) -> bool:
     """Say whether Windows-1252 gives these words the letters of one Western language."""
     text = b" ".join(words).decode(WESTERN, "replace")
     letters = {c.lower() for c in text if not c.isascii() and c not in _SIGNS}
     garbled = re.search(r"[^\x00-\x7f\W]{4}|[a-z][–—…“²³][a-z]|[a-z][À-Þ][a-z]", text)
-    return not garbled and any(letters <= set(alphabet) for alphabet in _ALPHABETS)
+    return not garbled and any(letters <= set(alphabet) for alphabet in alphabets)
 
 
-def likeliest(words: Iterable[bytes]) -> str:
+def likeliest(words: Sequence[bytes]) -> str:
     """Return the code page in which these words make the most sense."""
+    if is_western(words, ["".join(_ALPHABETS)]):  # Names from several Western languages.
+        return WESTERN
     import chardet
 
     found = chardet.detect(b" ".join(words), include_encodings=_CANDIDATES)

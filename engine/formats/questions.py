@@ -128,13 +128,10 @@ def headings_of(page: Page, table: str) -> list[Heading]:
 
 
 def _guess_series(page: Page, layout: Layout) -> dict[int, Match]:
-    """Take the first column of dates for the time, and the likeliest numbers for the power."""
+    """Take the likeliest column of numbers for the power, in kW if they are large."""
     cells = {p: values_in(page.top, layout, p) for p in unread_columns(page.top, layout)}
     numeric = [position for position, own in cells.items() if own and is_number(own[0])]
-    dated = [p for p, own in cells.items() if p not in numeric and wind.looks_dated(own)]
     guesses = {}
-    if dated and not layout.names & {"time", "date", "month"}:
-        guesses[dated[0]] = Match("time")
     if numeric and not layout.names & set(wind.VALUES):
         position = max(numeric, key=lambda p: wind.says_output(layout.heading(p)))
         large = any(len(str(c).replace(",", ".").split(".")[0]) > 2 for c in cells[position])

@@ -239,7 +239,9 @@ def _is_aside(table: str, row: Sequence[Cell], record: Record, above: Records) -
         spanning = len(labels) > 1 and len(set(labels)) == 1
         counted = any(is_number(label or "") for label in labels[1:]) and table != "faults"
         monthly = TOTAL.fullmatch(str(record.get("month", "")))
-        return incomplete or spanning or bool(monthly) or (counted and bool(TOTAL.fullmatch(first)))
+        usual = set(fields).intersection(*(r for _, r in above.rows[-5:])) if above.rows else set()
+        unlike = counted or not usual <= set(record) or (numbers and _sums_up(numbers, above))
+        return bool(incomplete or spanning or monthly or (unlike and TOTAL.fullmatch(first)))
     return incomplete and numbers == record and _sums_up(numbers, above)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from windrelay.engine.formats.cells import MONTHS, Cell, is_number
-from windrelay.engine.formats.guesses import values_in
+from windrelay.engine.formats.guesses import unread_columns, values_in
 from windrelay.engine.formats.headings import Match, key_of, match, readings
 from windrelay.engine.formats.layout import Layout, find_layout
 from windrelay.engine.formats.mapping import HeadingMap
@@ -44,7 +44,7 @@ _LABELS = {
     "minute": "minute|minuto",
     "plant": "plant(name)?|nomusina(conjunto)?|usina|parque|(wind)?farm(name)?|site(name)?",
     "turbine": "(wind)?(turbine?|turb|wtg|wt|wec|aerogerador|turbina|unit|asset|station)"
-    "(name|id|no|number)?",
+    "(name|id|no|number)?|id|name|nome",
     "source": "nomtipousina|tipo(de)?(usina|fonte)|fonte|(fuel|production|plant|psr)?type|fuel|"
     "source|technology",
 }
@@ -107,6 +107,10 @@ def wind_layout(sheet: Sheet, mapping: HeadingMap) -> Layout:
             and all(len(str(c)) < 9 for c in second)
         ):
             columns |= {times[0]: Match("date"), times[1]: Match("time")}
+    if not by_name.keys() & {"time", "date", "month", "day"}:  # Dates tell their own column.
+        unknown = set(unread_columns(sheet, layout)) - layout.declined
+        dated = [p for p in sorted(unknown) if looks_dated(values_in(sheet, layout, p))]
+        columns |= {position: Match("time") for position in dated[:1]}
     offered = [position for name in VALUES for position in by_name.get(name, ())]
     chosen = [position for position in offered if layout.columns[position].rank < 0]
     numeric = [p for p in offered if any(map(is_number, values_in(sheet, layout, p)))]
@@ -157,7 +161,10 @@ def months_across(sheet: Sheet) -> tuple[int, dict[int, int]] | None:
 
 def looks_dated(cells: Sequence[Cell]) -> bool:
     """Say whether a column's first cell holds a date."""
-    return bool(cells) and re.search(r"\d\W\w+\W\d", str(cells[0])) is not None
+    return (
+        bool(cells)
+        and re.match(r"\d{1,4}([-/. ])(\d\d?|[^\W\d]{3,9})\1\d\d", str(cells[0])) is not None
+    )
 
 
 def says_output(heading: str) -> bool:

@@ -26,6 +26,8 @@ from windrelay.engine.formats.wind.headings import TABLE, VALUES
 from windrelay.engine.study import limits
 
 Warn = Callable[[str], None]
+_DATED = r"\W*(\d|[A-Za-zçÇ]+\W+(de )?\d[\d\W]*($|[ T]\d|[AP]M))"
+_WIND = re.compile("wind|eol|^uee$|^b1[89]$")
 _NO_READING = (-999, -9999, -99999, -999999)
 """What loggers write where they have no reading."""
 
@@ -59,6 +61,10 @@ def read_readings(
     cells = _without_asides(cells, page, layout, summed[0], warn)
     if "source" in at:
         cells = _only_wind(cells, cells[at["source"]], source, warn)
+        measured = cells[cells[summed[0]].str.contains(r"\d")]
+        kinds = [kind for kind in measured[at["source"]].unique() if _WIND.search(fold(kind))]
+        if "plant" not in at and len(kinds) > 1:
+            at["plant"] = at["source"]  # Onshore and offshore: the study must choose.
     plants = tuple(filter(None, cells[at["plant"]].unique())) if "plant" in at else ()
     if plant and plants:
         cells = cells[cells[at["plant"]].isin([n for n in plants if fold(n) == fold(plant)])]
@@ -160,7 +166,7 @@ def _without_asides(
     names = {found.column: position for position, found in layout.columns.items()}
     dated = next(names[name] for name in ("date", "year", "time", "month") if name in names)
     times, values = cells[dated], cells[value_at]
-    undated = cells[~times.str.match(r"\W*(\d|[^\W\d]+\W+(de )?\d[\d\W]*($|[ T]\d|[AP]M))")]
+    undated = cells[~times.str.match(_DATED)]
     above = page.top.rows[: layout.body]
     seen = {"", *(fold(str(cell)) for row in above for cell in row)}
     usual = [all(fold(text) in seen for text in row) for row in undated.itertuples(index=False)]
@@ -177,7 +183,7 @@ def _only_wind(
     cells: pd.DataFrame, sources: "pd.Series[str]", source: str, warn: Warn
 ) -> pd.DataFrame:
     kinds = [kind for kind in sources.unique() if kind]
-    wind = [kind for kind in kinds if re.search("wind|eol|^uee$|^b1[89]$", fold(kind))]
+    wind = [kind for kind in kinds if _WIND.search(fold(kind))]
     if not wind and any(re.search("sol|fotov|photov|pv|hidr|hydr|term", fold(k)) for k in kinds):
         raise StudyError([InputIssue(f"it holds no wind, only {listed(kinds)}.", source)])
     if not wind or len(wind) == len(kinds):

@@ -45,7 +45,7 @@ def monthly_means(
     times = _times(frame["time"], files)
     values, turbines = frame["value"].set_axis(times), first.turbines
     blanks = int(values.isna().sum())
-    if (names := _turbines(frame, times, warn)) is not None:
+    if (names := _turbines(frame, times, rating.farm_turbines, warn)) is not None:
         values, turbines = _over_turbines(values, names, first.column, warn), names.nunique()
     factors = _factors(values, first, turbines, rating, warn)
     outside = (factors < PLAUSIBLE[0]) | (factors > PLAUSIBLE[1])
@@ -82,15 +82,22 @@ def _times(stamps: "pd.Series[str]", files: Sequence[Readings]) -> pd.DatetimeIn
         raise StudyError([issue]) from None
 
 
-def _turbines(frame: pd.DataFrame, times: pd.DatetimeIndex, warn: Warn) -> "pd.Series[str] | None":
+def _turbines(
+    frame: pd.DataFrame, times: pd.DatetimeIndex, farm_turbines: int, warn: Warn
+) -> "pd.Series[str] | None":
     """Return each reading's turbine: from its column, or its file if all cover the same times."""
-    if "turbine" in frame:
+    if times.is_unique:
+        return None
+    if "turbine" in frame and 1 < frame["turbine"].nunique() <= len(frame) / 12:
         return frame["turbine"].fillna("").set_axis(times)
     files = pd.Series(frame.index.get_level_values(0), times)
-    if (count := files.nunique()) > 1 and files.groupby(level=0).nunique().median() > 1:
-        warn(f"the {count} files cover the same times, so each is taken as one turbine.")
-        return files.astype(str)
-    return None
+    if (count := files.nunique()) < 2 or files.groupby(level=0).nunique().median() < 2:
+        return None
+    copies = frame["value"].groupby(times).nunique().max() == 1
+    if copies and count != farm_turbines:
+        return None
+    warn(f"the {count} files cover the same times, so each is taken as one turbine.")
+    return files.astype(str)
 
 
 def _over_turbines(

@@ -342,3 +342,15 @@ def test_such_a_warning_follows_the_key():
     study = with_options(study_of(SMALL), {"fault_impedances_ohm": "5"})
     assert "no bolted fault" in said(study)
     assert not with_options(study, {"fault_impedances_ohm": "0 5"}).warnings
+
+
+def test_a_total_that_fills_every_needed_column():
+    study = study_of({**SMALL, "relays": SMALL["relays"] + "Total,,,,400,0.4,20,0.4,0.2,8,0.04\n"})
+    assert study.fingerprint == CLEAN and "6 ('Total')" in said(study)
+
+
+def test_names_from_several_western_languages_stay_western():
+    files = {
+        f"{n}.csv": t.replace("A1,", "Høvsøre São Süd,").encode("cp1252") for n, t in SMALL.items()
+    }
+    assert read_files(files, "test").turbines[0].bus == "Høvsøre São Süd"

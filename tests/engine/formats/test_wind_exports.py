@@ -138,6 +138,13 @@ EXPORTS = {
             lambda t, x: f"{t},WIND,{x * 4:.2f}\n{t},SOLAR,3.9",
         )
     ],
+    "an unknown heading over dates": [
+        text("Von,Bis,Power MW", lambda t, x: f"{t},{t + STEP},{x * 4:.2f}")
+    ],
+    "files that overlap": [
+        text("time,power_kw", lambda t, x: f"{t},{x * 4000:.0f}", part)
+        for part in (READINGS[:1300], READINGS[100:])
+    ],
     "seconds since 1970": [
         text("timestamp,kW", lambda t, x: f"{t.timestamp():.0f},{x * 4000:.0f}")
     ],
@@ -202,11 +209,23 @@ def test_an_output_that_is_unclear_is_refused_until_it_is_mapped():
     two = [text("When,North (MW),South (MW)", lambda t, x: f"{t},{x * 4:.2f},1")]
     with pytest.raises(StudyError, match=r"could be 'North \(MW\)' or 'South \(MW\)'"):
         uploaded(two)
-    assert means(uploaded(two, {"When": "time", "North (MW)": "power_mw"})) == MEANS
+    assert means(uploaded(two, {"North (MW)": "power_mw"})) == MEANS
     bare = [text("time,P_avg", lambda t, x: f"{t},{x * 4000:.0f}")]
     with pytest.raises(StudyError, match=r"(?s)'P_avg'.*no column gives the output"):
         uploaded(bare)
     assert means(uploaded(bare, {"P_avg": "power_mw [kW]"})) == MEANS
+
+
+def test_onshore_and_offshore_rows_are_never_averaged():
+    both = [
+        text(
+            "MTU,Production type,MW",
+            lambda t, x: f"{t},Wind Onshore,{x * 4:.2f}\n{t},Wind Offshore,1",
+        )
+    ]
+    with pytest.raises(StudyError, match="wind_plant to one of: Wind Onshore, Wind Offshore"):
+        uploaded(both)
+    assert means(uploaded(both, study=with_options(FARM, {"wind_plant": "wind onshore"}))) == MEANS
 
 
 @pytest.fixture(scope="module")
