@@ -18,7 +18,7 @@ from windrelay.engine.formats.sources import TABLE_SUFFIXES
 from windrelay.engine.formats.writer import csv_files, workbook_bytes
 from windrelay.engine.network.outage_lists import generate_outages
 from windrelay.engine.study.model import GENERATED_GROUPS
-from windrelay.engine.study.quick_start import quick_study
+from windrelay.engine.study.quick_start import EARTHINGS, quick_study
 
 ENDINGS = [suffix.removeprefix(".") for suffix in (*TABLE_SUFFIXES, ".zip")]
 visitor = session()
@@ -83,12 +83,29 @@ def quick_start() -> None:
         impedance = row.number_input(
             "Transformer impedance (%)", value=None, placeholder="If known", width=210
         )
+        earthing = st.selectbox(
+            "How is the collector's neutral earthed?",
+            [None, *EARTHINGS],
+            format_func=lambda key: EARTHINGS.get(
+                key or "", "I don't know: earth faults are not studied"
+            ),
+            help="The substation's one-line diagram shows it, at the main transformer.",
+            width=520,
+        )
         counts = st.text_input("Turbines on each string", "6 6 5 5").replace(",", " ").split()
         if st.form_submit_button("Build the study", type="primary"):
             strings = [
                 int(count) if count.isdecimal() and len(count) < 9 else 0 for count in counts
             ]
-            open_study(quick_study(name=name, impedance_pct=impedance, strings=strings, **figures))
+            open_study(
+                quick_study(
+                    name=name,
+                    impedance_pct=impedance,
+                    earthing=earthing,
+                    strings=strings,
+                    **figures,
+                )
+            )
 
 
 def wind() -> None:

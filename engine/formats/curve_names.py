@@ -2,7 +2,6 @@
 
 import re
 
-from windrelay.engine.curves import CURVE_CODES
 from windrelay.engine.formats.units import words_of
 
 _SHAPES = {
@@ -48,7 +47,7 @@ def curve_named(name: str) -> str | None:
     families = {_FAMILIES[word] for word in words if word in _FAMILIES}
     shapes = {word for word in words if word not in _FAMILIES and word not in _INVERSE}
     if shapes == {"definite"}:
-        return "DT" if "DT" in CURVE_CODES else None
+        return "DT"
     if not families:
         if not shapes or shapes & {"a", "b", "c", "mi"}:
             return None

@@ -132,8 +132,9 @@ def _guess_series(page: Page, layout: Layout) -> dict[int, Match]:
     cells = {p: values_in(page.top, layout, p) for p in unread_columns(page.top, layout)}
     numeric = [position for position, own in cells.items() if own and is_number(own[0])]
     guesses = {}
-    if numeric and not layout.names & set(wind.VALUES):
-        position = max(numeric, key=lambda p: wind.says_output(layout.heading(p)))
+    likely = [p for p in numeric if len(numeric) == 1 or wind.says_output(layout.heading(p))]
+    if likely and not layout.names & set(wind.VALUES):
+        position = likely[0]
         large = any(len(str(c).replace(",", ".").split(".")[0]) > 2 for c in cells[position])
         unit = unit_in(layout.heading(position), "power_mw") or unit_named("kW" if large else "MW")
         guesses[position] = Match("power_mw", unit)

@@ -170,6 +170,6 @@ def looks_dated(cells: Sequence[Cell]) -> bool:
 def says_output(heading: str) -> bool:
     """Say whether a heading could be that of a plant's output."""
     words = words_of(heading)
-    return bool(key_of(words) & _OUTPUT) and not (
+    return bool(key_of(words) & (_OUTPUT - {"avg", "mean", "average", "media"})) and not (
         _NOT_OUTPUT.search(" ".join(words)) or {"speed", "direction", "velocidade"} & set(words)
     )

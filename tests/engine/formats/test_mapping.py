@@ -86,3 +86,11 @@ def test_an_answer_that_applies_to_nothing_is_named():
     assert "'Rusn=sections': this applies to nothing" in said(
         read_grids(own_grids(), OWN_ANSWERS | {"Rusn": "sections"})
     )
+
+
+def test_the_power_of_a_series_is_guessed_and_not_its_wind_speed():
+    rows = "".join(f"2021-01-01 {hour:02d}:00;7;{hour * 80}\n" for hour in range(24))
+    files = {"scada.csv": f"When;Ws_avg;P_avg\n{rows}".encode()}
+    (question,) = questions_about(files, "capacity_factors")
+    choices = [heading.choice for heading in headings_of(question.page, question.table)]
+    assert choices == [("time", None), ("ignore", None), ("power_mw", "kW")]

@@ -249,7 +249,7 @@ def test_the_quick_start_marks_all_that_it_assumes():
         "turbine_mw": 4,
     }
     study = quick_study(name="Q", impedance_pct=None, strings=[5, 4, 2], **figures)
-    assert study.options.zone_end_faults and (len(study.turbines), len(study.relays)) == (11, 7)
+    assert study.options.format == 2 and (len(study.turbines), len(study.relays)) == (11, 7)
     assert (
         "impedance_pct" in study.transformers[0].assumed
         and "rated_mw" not in study.turbines[0].assumed

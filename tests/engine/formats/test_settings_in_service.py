@@ -105,6 +105,7 @@ def test_a_delay_of_the_high_set_stage_is_named_as_ignored():
         ("EI", "Extremely inverse;Extremamente inversa;IEC EI"),
         ("LTI", "Long-time inverse;Inversa de tempo longo"),
         ("IEEE-MI", "Moderately inverse;ANSI MI;Moderadamente inversa"),
+        ("DT", "definite time;IEC Def. Time;Tempo definido;DMT"),
         ("U3", "U.S. Very Inverse;US very inverse (U3)"),
         (None, "MI;inverse;ANSI Norm. inv.;IEC;IEC Very Inverse (C1);NI VI;RI;B"),
     ],
