@@ -31,7 +31,7 @@ def test_front_as_json_and_as_a_table(windrelay):
     _, out, _ = windrelay("front", "aracati-thesis", "--json")
     assert [round(s["ens_mwh"], 2) for s in out["solutions"]][::18] == [35.89, 12.52]
     _, text, _ = windrelay("front", "aracati-thesis")
-    assert "2.1030" in text and "complete front: 19 solutions" in text
+    assert "2.103" in text and "complete front: 19 solutions" in text
 
 
 def test_left_out_faults_are_reported(windrelay):

@@ -1,0 +1,5 @@
+"""Headings of the table of improvements."""
+
+from windrelay.engine.results.headings import Heading
+
+HEADINGS: dict[str, Heading] = {}

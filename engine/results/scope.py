@@ -1,0 +1,74 @@
+"""What a proof covers: only the rules that the study holds its settings to."""
+
+from collections.abc import Sequence
+
+from windrelay.engine.problem.model import Problem
+from windrelay.engine.problem.solution import Solution
+from windrelay.engine.study.keys import ENFORCEABLE
+
+RULES_IN_WORDS = {
+    "selectivity": "margins at every current",
+    "rating": "a ceiling on pickups",
+    "reach": "reach to the end of each zone",
+    "clearing_time": "the weakest fault's clearing time",
+    "inrush": "transformer inrush",
+    "turbine_fault": "faults inside a turbine",
+    "ride_through": "ride-through",
+    "cable_withstand": "cable damage",
+    "through_fault": "transformer damage",
+}
+
+
+def _listed(items: Sequence[str]) -> str:
+    return f"{', '.join(items[:-1])} or {items[-1]}" if len(items) > 1 else items[0]
+
+
+def not_covered(problem: Problem) -> str | None:
+    """Say what the settings are not held to; None if that is every rule, in every outage."""
+    keys = problem.options
+    if not problem.study.has_network:
+        return (
+            "This covers only the faults in the study's table: without a network, load, margins at "
+            "other currents and the other protection rules cannot be checked."
+        )
+    normal_only = bool(problem.outages.names) and not keys.coordinate_in_scenarios
+    missing = [RULES_IN_WORDS[rule] for rule in ENFORCEABLE if rule not in keys.enforced]
+    if not missing:
+        return (
+            "The rules are kept in normal operation only, not in outages." if normal_only else None
+        )
+    where = " in normal operation" * normal_only
+    if not keys.enforced:
+        return (
+            f"This covers margins at the studied faults{where}, and none of the protection rules: "
+            "not margins at other currents, a ceiling on pickups, reach, clearing time, inrush, "
+            "turbine faults, ride-through or damage."
+        )
+    kept = f" The other rules are kept{where} only." * normal_only
+    return f"This does not cover {_listed(missing)}.{kept}"
+
+
+def keys_to_cover(problem: Problem) -> list[str]:
+    """Return the keys, as KEY=VALUE, that would hold the settings to every rule everywhere."""
+    keys = problem.options
+    if not problem.study.has_network or not not_covered(problem):
+        return []
+    wanted = ["format=2"] * (keys.format == 1)
+    keys = keys.changed({"format": 2})
+    wanted += ["enforce=all"] * (len(keys.enforced) < len(ENFORCEABLE))
+    normal_only = bool(problem.outages.names) and not keys.coordinate_in_scenarios
+    return wanted + ["coordinate_in_scenarios=yes"] * normal_only
+
+
+def standing(problem: Problem, solution: Solution) -> str:
+    """Say how a solution was found, how far it may be from the best, and what that leaves out."""
+    how = f"Method: {solution.method}" + (f" with {solution.solver}" if solution.solver else "")
+    if solution.proven_optimal:
+        known = "Proven optimal."
+    elif solution.gap is None or solution.lower_bound_s is None:
+        known = "Not proven optimal."
+    else:
+        bound_s, clearing = solution.lower_bound_s, problem.options.speed == "clearing"
+        bound = f"{bound_s * 1e3:,.1f} ms" if clearing else f"{bound_s:.4f} s"
+        known = f"At most {solution.gap:.2%} above the optimum (lower bound {bound})."
+    return f"{how}. {known} {not_covered(problem) or ''}".strip()

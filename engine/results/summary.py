@@ -1,0 +1,182 @@
+"""A solution against a baseline: the figures and sentences that a manager reads first."""
+
+import math
+from dataclasses import dataclass
+
+from windrelay.engine.network.outage_lists import why_no_outages
+from windrelay.engine.problem.model import Problem
+from windrelay.engine.problem.settings import SetRelays
+from windrelay.engine.problem.solution import Solution
+from windrelay.engine.results import rounding
+from windrelay.engine.results.baseline import Baseline
+from windrelay.engine.results.energy import generated_note, households
+from windrelay.engine.results.headings.energy import ENS, HOUSEHOLDS
+from windrelay.engine.results.rounding import homes, mwh
+from windrelay.engine.results.speed import speed_of
+
+_NOTHING_MWH = 0.05
+"""Less than this is written as no energy."""
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One headline figure, ready to show."""
+
+    label: str
+    value: str
+    note: str = ""
+    """A few words to stand under it."""
+    help: str = ""
+
+
+@dataclass(frozen=True)
+class Price:
+    """What a MWh is worth."""
+
+    per_mwh: float
+    currency: str
+    note: str
+    """Such as "at 50 USD per MWh"."""
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What choosing a solution saves and costs."""
+
+    problem: Problem
+    chosen: Solution
+    baseline: Baseline
+    price: Price | None = None
+
+    @property
+    def counts_energy(self) -> bool:
+        """Whether any outage is studied."""
+        return bool(self.problem.outages.names)
+
+    @property
+    def upper_estimate(self) -> bool:
+        """Whether the study loses a whole string where an operator would cap it."""
+        return self.counts_energy and not self.problem.outages.curtailed
+
+    @property
+    def saved_mwh(self) -> float:
+        """A year's saving; negative where the baseline loses less."""
+        saved_mwh = self.baseline.ens_mwh - self.chosen.ens_mwh
+        return saved_mwh if abs(saved_mwh) >= _NOTHING_MWH else 0.0
+
+    @property
+    def uncapped_mwh(self) -> float:
+        """The most that the chosen settings lose in a year to trips, if nobody caps the output."""
+        pickup_a = SetRelays(self.problem.devices, self.chosen.settings).pickup_a
+        return self.problem.outages.uncapped_mwh(pickup_a)
+
+    def _amount(self, text: str) -> str:
+        return f"up to {text}" if self.upper_estimate and self.saved_mwh else text
+
+    @property
+    def speed(self) -> Figure:
+        """The chosen speed, and how it differs from the baseline's."""
+        speed, before_s = speed_of(self.problem), self.baseline.objective_s
+        note = f"with {self.baseline.name}, a fault is never cleared"
+        if self.chosen.settings == self.baseline.settings:
+            note = ""
+        elif math.isfinite(before_s):
+            change = speed.change(before_s, self.chosen.objective_s)
+            than = "as" if change.endswith("as fast") else "than"
+            note = f"{change} {than} {self.baseline.name}"
+        return Figure(speed.name, speed.text(self.chosen.objective_s), note, speed.meaning)
+
+    @property
+    def lost(self) -> Figure:
+        """What outages cost with the chosen settings, beside the loss if nobody caps."""
+        note = "an upper estimate" if self.upper_estimate else ""
+        if self.uncapped_mwh > self.chosen.ens_mwh + _NOTHING_MWH:
+            note = f"up to {mwh(self.uncapped_mwh)} if nobody caps"
+        return Figure("Lost to outages a year", mwh(self.chosen.ens_mwh), note, ENS)
+
+    @property
+    def savings(self) -> list[Figure]:
+        """The saving in energy, households and money; none without outages."""
+        if not self.counts_energy:
+            return []
+        size_mwh, price = abs(self.saved_mwh), self.price
+        label, worth = ("Saves", "Worth") if self.saved_mwh >= 0 else ("Loses more, by", "Costs")
+        figures = [
+            Figure(
+                label,
+                self._amount(mwh(size_mwh)),
+                f"a year, against {self.baseline.name}",
+                self.baseline.meaning,
+            ),
+            Figure(
+                "Households",
+                self._amount(homes(households(self.problem, size_mwh))),
+                "supplied for a month by that energy",
+                HOUSEHOLDS,
+            ),
+        ]
+        if price:
+            amount = rounding.money(size_mwh * price.per_mwh, price.currency)
+            figures.append(Figure(worth, self._amount(amount), f"a year, {price.note}"))
+        return figures
+
+    @property
+    def energy_sentence(self) -> str:
+        """What "It", the chosen solution, saves; nothing without outages."""
+        name, size_mwh = self.baseline.name, abs(self.saved_mwh)
+        if not self.counts_energy:
+            return ""
+        if self.chosen.settings == self.baseline.settings:
+            return f"It is the same as {name}: outages cost {mwh(self.chosen.ens_mwh)} a year."
+        if not size_mwh:
+            return f"It loses as much to outages as {name}: {mwh(self.chosen.ens_mwh)} a year."
+        amount = f"{'up to' if self.upper_estimate else 'about'} {mwh(size_mwh)} a year"
+        does = f"saves {amount} against" if self.saved_mwh > 0 else f"loses {amount} more than"
+        count = homes(households(self.problem, size_mwh))
+        worth = ""
+        if price := self.price:
+            worth = f", or {rounding.money(size_mwh * price.per_mwh, price.currency)} {price.note}"
+        noun = "household" if count == "1" else "households"
+        return f"It {does} {name}: a month's electricity for {count} {noun}{worth}."
+
+    @property
+    def speed_sentence(self) -> str:
+        """How fast "It" is."""
+        speed = self.speed
+        joint = "; " if math.isinf(self.baseline.objective_s) else ", "
+        return f"Its {speed.label.lower()} is {speed.value}{joint * bool(speed.note)}{speed.note}."
+
+    @property
+    def headline(self) -> str:
+        """The saving and the speed, to follow the solution's name."""
+        errors = self.baseline.errors
+        mends = f"Today's settings have {errors:,} audit error{'s' * (errors != 1)}; it has none."
+        parts = self.energy_sentence, self.speed_sentence, mends * bool(errors)
+        return " ".join(filter(None, parts))
+
+    @property
+    def energy_basis(self) -> str:
+        """What the energy figures assume of the operator, or why there are none."""
+        if not self.counts_energy:
+            return why_no_outages(self.problem.study) or "No outage is studied."
+        if self.upper_estimate:
+            return (
+                "The energy figures are upper estimates: they lose a whole string for the whole "
+                "outage wherever its relay would trip at full output. A plant that caps the "
+                "output instead loses, and saves, much less."
+            )
+        basis = (
+            "The energy figures assume that in an outage the operator caps each string at what "
+            "its relays and cables can carry."
+        )
+        if self.uncapped_mwh <= self.chosen.ens_mwh + _NOTHING_MWH:
+            return basis
+        return (
+            f"{basis} If nobody does, relays trip, and the year's loss of "
+            f"{mwh(self.chosen.ens_mwh)} becomes up to {mwh(self.uncapped_mwh)}."
+        )
+
+    @property
+    def caveats(self) -> list[str]:
+        """What the energy figures rest on. ``scope.standing`` says what the proof covers."""
+        return [text for text in (self.energy_basis, generated_note(self.problem.study)) if text]
