@@ -1,5 +1,8 @@
 """The top of the first screen: the answer for this farm, and what it rests on."""
 
+import calendar
+from dataclasses import replace
+
 import streamlit as st
 
 from windrelay.dashboard import frame, history
@@ -7,7 +10,89 @@ from windrelay.dashboard.navigation import BY_NAME, link
 from windrelay.dashboard.widgets import action, bullets, plain
 from windrelay.dashboard.workspace import Workspace
 from windrelay.engine.formats.reader import with_format_2
+from windrelay.engine.results import advice
+from windrelay.engine.results.audit_tables import verdict
+from windrelay.engine.results.columns import HEADINGS
 from windrelay.engine.results.energy import generated_note
+from windrelay.engine.results.rounding import ms
+from windrelay.engine.results.scope import not_covered
+from windrelay.engine.results.speed import CLEARING, speed_of
+from windrelay.engine.results.summary import Figure, Summary
+from windrelay.engine.study.wind import monthly_wind
+
+
+def _solution(work: Workspace) -> Figure:
+    recommended = work.landmarks.get(advice.RECOMMENDED) if work.main else None
+    if work.label != recommended:
+        other = f"{recommended} is recommended" if recommended else ""
+        return Figure("In this link" if work.linked else "Your choice", work.label, other)
+    if len(work.main) == 1:
+        return Figure("Recommended", work.label, "no slower settings were found to save energy")
+    return Figure(
+        "Recommended",
+        work.label,
+        f"the best balance of speed and energy among {len(work.main):,} sets of relay settings",
+        "When a feeder fails, its turbines can be switched to a neighbour, as far as the "
+        "neighbour's relays hold the extra current. Settings that hold more save energy, and "
+        "clear faults a little more slowly.",
+    )
+
+
+def _savings(summary: Summary) -> list[tuple[Figure, str]]:
+    if not summary.savings:
+        return []
+    energy, homes, money = summary.savings
+    note = f"{money.note}; a month's electricity for {homes.value} households"
+    return [(energy, "energy"), (replace(money, note=note), "report")]
+
+
+def _speed(work: Workspace, summary: Summary) -> Figure:
+    speed = summary.speed
+    if speed_of(work.problem) is CLEARING:
+        return speed
+    total = ", ".join(filter(None, [f"{speed.label.lower()} {speed.value}", speed.note]))
+    slowest = HEADINGS["slowest_ms"].help or ""
+    return Figure("Slowest trip", ms(work.chosen.slowest_time_s), total, slowest)
+
+
+def _safety(work: Workspace) -> Figure:
+    audit, left_out = work.audit(work.chosen.settings), not_covered(work.problem)
+    value = "No" if audit.count("error") else "Not assured" if left_out else "No rule is broken"
+    return Figure(
+        "Is it safe?",
+        value,
+        f"on the data given, the audit finds {verdict(audit)}",
+        left_out or "A protection engineer must still check the data and sign the settings.",
+    )
+
+
+def _best_month(work: Workspace) -> Figure:
+    months, label = monthly_wind(work.study), "Best month for maintenance"
+    if not len(months):
+        return Figure(label, "Not known", "add monthly wind on the page Your farm")
+    mean = months["mean"]
+    note = f"the calmest: {mean.min():.0%} of full output, against {mean.max():.0%} in the windiest"
+    return Figure(label, calendar.month_name[int(mean.idxmin())], note)
+
+
+def _cards(work: Workspace) -> None:
+    summary = work.summary
+    cards = [
+        (_solution(work), "settings"),
+        *_savings(summary),
+        (_speed(work, summary), "tradeoff"),
+        (_safety(work), "audit"),
+        *[(_best_month(work), "maintenance")] * work.study.has_network,
+    ]
+    across = 2 if len(cards) in (2, 4) else 3
+    for first in range(0, len(cards), across):
+        columns = st.columns(across, border=True, gap="xsmall")
+        for column, (figure, page) in zip(columns, cards[first : first + across], strict=False):
+            with column, st.container(gap=None, height="stretch"):
+                st.markdown(plain(figure.label), help=plain(figure.help) or None)
+                st.subheader(plain(figure.value), anchor=False)
+                st.container(height="stretch").caption(plain(figure.note))
+                link(page, BY_NAME[page].title)
 
 
 def _offer_format_2(work: Workspace) -> None:
@@ -32,7 +117,7 @@ def _basis(work: Workspace) -> None:
     study = work.study
     if study.warnings:
         st.warning(f"Check these in the study:\n\n{bullets(study.warnings)}")
-    notes = [generated_note(work.problem.study)]
+    notes = work.summary.caveats if work.solutions else [generated_note(work.problem.study) or ""]
     if work.session.held.farm.is_sample:
         notes += ["This is a sample with fitted and assumed data. Do not set real relays from it."]
     elif study.assumed_count:
@@ -52,8 +137,12 @@ def _basis(work: Workspace) -> None:
 
 def show_answer(work: Workspace) -> None:
     """Show the answer, or why there is none."""
-    if work.impossible:
-        frame.show_reasons(work.impossible)
     history.show_in_service(work)
+    if work.solutions:
+        _cards(work)
+    elif work.impossible:
+        frame.show_reasons(work.impossible)
+    else:
+        frame.offer_run(work)
     _offer_format_2(work)
     _basis(work)

@@ -11,6 +11,7 @@ from windrelay.dashboard.workspace import Workspace, workspace
 from windrelay.engine import NoSolutionError, Study
 from windrelay.engine.formats.reader import SAMPLE_TITLES
 from windrelay.engine.results.energy import generated_note
+from windrelay.engine.results.faults import with_faults_in_words
 
 
 def study_picker() -> None:
@@ -104,7 +105,8 @@ def show_generated(work: Workspace) -> None:
 
 def show_reasons(reasons: tuple[str, ...]) -> None:
     """Say why there are no settings."""
-    st.error(f"**No feasible settings.**\n\n{bullets(reasons)}")
+    worded = (with_faults_in_words(session().study, reason) for reason in reasons)
+    st.error(f"**No feasible settings.**\n\n{bullets(worded)}")
 
 
 def run_button(work: Workspace) -> bool:
@@ -130,6 +132,13 @@ def run_search(work: Workspace) -> None:
         st.rerun()
 
 
+def offer_run(work: Workspace) -> None:
+    """Say that there are no settings yet, and offer the search."""
+    st.info("This study has no settings yet. Run the search to find them; it takes a moment.")
+    if run_button(work):
+        run_search(work)
+
+
 def require_solution(work: Workspace) -> None:
     """Stop the page, offering the run or the reasons, unless there is a solution to show."""
     if work.solutions:
@@ -138,7 +147,5 @@ def require_solution(work: Workspace) -> None:
         show_reasons(work.impossible)
         st.page_link("views/tradeoff.py", label="Change the options", icon=":material/tune:")
     else:
-        st.info("This study has no settings yet. Run the search to find them; it takes a moment.")
-        if run_button(work):
-            run_search(work)
+        offer_run(work)
     st.stop()

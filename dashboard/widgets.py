@@ -80,7 +80,7 @@ def table(frame: pd.DataFrame, currency: str = "", **options: Any) -> None:
     """Show a result table with its headings, units and explanations."""
     config: dict[str, Any] = {}
     for name in frame.columns:
-        heading = heading_of(name, currency)
+        heading = heading_of(name, currency, frame[name])
         if heading.decimals is None:
             config[name] = st.column_config.Column(
                 heading.label, help=heading.help, width=_WIDTHS.get(name)

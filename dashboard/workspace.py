@@ -22,8 +22,11 @@ from windrelay.engine.problem.solution import accept
 from windrelay.engine.reports.content import Report, restored
 from windrelay.engine.reports.decisions import Decision, read_decision
 from windrelay.engine.results import advice
+from windrelay.engine.results.baseline import Baseline, baseline_of
 from windrelay.engine.results.cache import FrontCache
-from windrelay.engine.results.columns import as_text
+from windrelay.engine.results.rounding import ms, mwh
+from windrelay.engine.results.speed import CLEARING, speed_of
+from windrelay.engine.results.summary import Price, Summary
 from windrelay.engine.search.progress import Progress
 from windrelay.engine.study.setting import in_service
 
@@ -71,6 +74,11 @@ def _audit(key: str, _problem: Problem, _settings: tuple[Setting, ...]) -> Audit
 @st.cache_resource(max_entries=8, show_spinner=False)
 def _combinations(key: str, _problem: Problem, _settings: tuple[Setting, ...]) -> Combinations:
     return Combinations(_problem, _settings)
+
+
+@st.cache_resource(max_entries=16, show_spinner="Working out what to compare with…")
+def _baseline(key: str, _problem: Problem, _fastest: Solution) -> Baseline:
+    return baseline_of(_problem, _fastest)
 
 
 class Workspace:
@@ -184,14 +192,27 @@ class Workspace:
         )
 
     @property
+    def baseline(self) -> Baseline:
+        """What savings are measured from: today's settings, else a conventional grading."""
+        key = f"{self.study.fingerprint} {self.fastest.settings}"
+        return _baseline(key, self.problem, self.fastest)
+
+    @property
+    def summary(self) -> Summary:
+        """What the chosen solution saves and costs against the baseline."""
+        planning = self.desk.planning
+        price = Price(planning.price_per_mwh, planning.currency, planning.price_note)
+        return Summary(self.problem, self.chosen, self.baseline, price)
+
+    @property
     def figures(self) -> list[str]:
         """The chosen solution's speed and loss, in a few words each."""
-        chosen = self.chosen
-        speed = f"Slowest trip: {chosen.slowest_time_s * 1e3:,.0f} ms"
-        if self.study.options.speed == "clearing":
-            speed = f"Mean clearing time: {chosen.objective_s * 1e3:,.0f} ms"
-        lost = f"Lost: {as_text('ens_mwh', chosen.ens_mwh)} MWh/year"
-        return [speed, lost] if self.problem.outages.names else [speed]
+        chosen, outages = self.chosen, self.problem.outages
+        speed = f"Slowest trip: {ms(chosen.slowest_time_s)}"
+        if speed_of(self.problem) is CLEARING:
+            speed = f"{CLEARING.name}: {CLEARING.text(chosen.objective_s)}"
+        lost = f"Lost: {mwh(chosen.ens_mwh)} a year" + " (upper estimate)" * (not outages.curtailed)
+        return [speed, lost] if outages.names else [speed]
 
     @property
     def today(self) -> tuple[Setting, ...] | None:

@@ -18,6 +18,7 @@ _FATES: dict[Fate, dict[str, Any]] = {
     Fate.ISOLATED: {"color": GREY, "symbol": "circle-open", "line": {"width": 2}},
     Fate.TRIPPED: {"color": RED, "symbol": "x"},
 }
+_CAPPED = {"color": ORANGE, "symbol": "diamond"}
 _TIE_COLOURS = (PURPLE, "#17a2b8", "#b08a3e")
 _HALO = "rgba(240, 200, 20, 0.5)"
 _WINDING_PX, _LEAD_PX = 11, 46
@@ -189,7 +190,8 @@ class _Drawing:
         every = math.ceil(letters / _LETTERS_ACROSS) or 1
         columns = sorted({round(x) for x, _ in turbines.values()})[::every]
         unnamed = {name for name, (x, _) in turbines.items() if round(x) not in columns}
-        for fate, marker in _FATES.items():
+        for fate in Fate:
+            marker = _FATES.get(fate, _CAPPED)
             points = {name: at for name, at in turbines.items() if effects.fates[name] is fate}
             title = "Turbine" if fate is Fate.RUNNING else fate.value
             self.marks(points, title, "top center", marker, unnamed=unnamed)

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from support import aracati_problem
 from windrelay.engine import front, load_study
 from windrelay.engine.results.relay_tables import coordination_table
+from windrelay.engine.results.rounding import mwh
 from windrelay.engine.study.cases import CASES
 
 
@@ -60,5 +61,5 @@ def test_the_options_stay_open_while_they_change_the_front(visit):
     visitor.pick("Preset", "Case A: NI, bolted faults")
     fastest = front(load_study("aracati", CASES["A"].options)).solutions[0]
     visitor.press("Fastest")
-    expect(visitor.sidebar).to_contain_text(f"{fastest.ens_mwh:,.1f} MWh")
+    expect(visitor.sidebar).to_contain_text(mwh(fastest.ens_mwh))
     expect(visitor.main.get_by_text("Allowed curves")).to_be_visible()
