@@ -49,7 +49,13 @@ def _savings(summary: Summary) -> list[tuple[Figure, str]]:
 def _speed(work: Workspace, summary: Summary) -> Figure:
     speed = summary.speed
     if speed_of(work.problem) is CLEARING:
-        return speed
+        if (
+            summary.baseline.kind == "fastest"
+            or work.chosen.objective_s <= work.fastest.objective_s
+        ):
+            return speed
+        cost = f"the fastest settings take {CLEARING.text(work.fastest.objective_s)}"
+        return replace(speed, note="; ".join(filter(None, [speed.note, cost])))
     total = ", ".join(filter(None, [f"{speed.label.lower()} {speed.value}", speed.note]))
     slowest = HEADINGS["slowest_ms"].help or ""
     return Figure("Slowest trip", ms(work.chosen.slowest_time_s), total, slowest)

@@ -35,7 +35,8 @@ def _summarise_choice(work: Workspace) -> None:
         if not work.solutions:
             st.write("No settings chosen yet.")
             return
-        st.markdown("  \n".join([f"**{plain(work.title)}**", *work.figures]))
+        figures = (figure.replace(" ms", "\N{NO-BREAK SPACE}ms") for figure in work.figures)
+        st.markdown("  \n".join([f"**{plain(work.title)}**", *figures]))
         if work.lapsed:
             st.caption("Your earlier choice is not a solution of the farm as it now is.")
 

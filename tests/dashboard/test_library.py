@@ -6,7 +6,7 @@ import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
 
-from support import ROOT, SMALL, edited, study_of, write_folder
+from support import ROOT, SMALL, WIND, edited, study_of, write_folder
 from support.library import TRADING, make_read_only
 from support.pages import go, press, text
 from windrelay.dashboard import access
@@ -213,3 +213,16 @@ def test_format_1_says_what_it_leaves_out_and_is_one_click_from_format_2(key):
     assert text(app).count("not held to the protection rules") == 1
     assert "not held to" not in text(press(app, "Apply the rules"))
     assert stored(key).study.options.enforced and Library(home()).study(key, 1).options.format == 1
+
+
+def test_the_first_screen_gives_the_answer(tmp_path, monkeypatch):
+    tables = {**TRADING, "capacity_factors": WIND}
+    monkeypatch.setenv("WINDRELAY_STUDY", str(write_folder(tmp_path / "farm", tables)))
+    app = go(press(tab("tradeoff"), "Most robust"), "farm")
+    cards = [card.value.replace("\\", "") for card in app.subheader]
+    # String B carries 3 MW in the outage, and is saved for 100 hours at half its output, at 50 USD.
+    assert cards[1:3] == ["up to 150 MWh", "up to 7,500 USD"] and "up to 920 households" in text(
+        app
+    )
+    assert cards[4:6] == ["Not assured", "January"] and "upper estimates" in text(app)
+    assert "Your choice" in text(go(press(go(app, "tradeoff"), "Fastest"), "farm"))
