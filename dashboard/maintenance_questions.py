@@ -11,9 +11,10 @@ from windrelay.dashboard.figures.maintenance import months_figure, pairs_figure
 from windrelay.dashboard.widgets import bullets, plain, remembered
 from windrelay.dashboard.workspace import Workspace
 from windrelay.engine.planning import timing
-from windrelay.engine.planning.combinations import CAUTION, Trouble, Verdict, described
+from windrelay.engine.planning.combinations import Trouble, Verdict, breaches, described
 from windrelay.engine.planning.loss import Loss
 from windrelay.engine.planning.switchings import Switching
+from windrelay.engine.results import rounding
 from windrelay.engine.results.columns import UNCAPPED
 
 _MOST_IN_MATRIX = 15
@@ -34,8 +35,7 @@ def _show(verdict: Verdict) -> None:
                 st.caption(plain(described(way)))
             st.markdown("\n".join(f"{n}. {plain(step)}" for n, step in enumerate(way.steps, 1)))
             if way.errors:
-                st.markdown(f"**Rules that it breaks**\n\n{bullets(f.message for f in way.errors)}")
-    st.caption(CAUTION)
+                st.markdown(f"**Rules that it breaks**\n\n{bullets(breaches(way))}")
 
 
 def _figures(way: Switching) -> Iterator[tuple[str, float, str]]:
@@ -55,6 +55,7 @@ def together(work: Workspace) -> None:
     out = st.multiselect("Feeders to take out", feeders, placeholder="Pick any")
     if out:
         _show(judge.verdict(out))
+        st.caption(plain(judge.caution))
     st.subheader("Every pair", anchor=False)
     st.caption(
         "The number is the MW lost at full output, with the switching that loses least"
@@ -100,8 +101,10 @@ def when(work: Workspace) -> None:
     window = f"The best window is {first.day} {first:%B} to {last.day} {last:%B}"
     if not work.study.capacity_factors:
         window = "Without monthly wind data, every window is alike"
-    cost = f"{planning.money(mwh * planning.price_per_mwh)} {planning.price_note}"
-    st.success(plain(f"{window}: in mean winds it loses {mwh:,.1f} MWh, or {cost}."))
+    cost = (
+        f"{rounding.money(mwh * planning.price_per_mwh, planning.currency)} {planning.price_note}"
+    )
+    st.success(plain(f"{window}: in mean winds it loses {rounding.mwh(mwh)}, or about {cost}."))
     _basis(verdict)
     st.caption("The wind is each month's mean over past years, so days within a month count alike.")
     price = planning.price_per_mwh
@@ -158,8 +161,8 @@ def now_or_later(work: Workspace) -> None:
             ("Scheduled", choice.scheduled_total, choice.scheduled_mwh),
         ):
             st.metric(
-                f"{name}: the repair and {mwh:,.0f} MWh lost",
-                plain(planning.money(total)),
+                f"{name}: the repair and {rounding.mwh(mwh)} lost",
+                plain(f"{rounding.about(total, 3, 0)} {planning.currency}"),
                 border=True,
                 width="content",
             )

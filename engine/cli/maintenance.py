@@ -14,7 +14,6 @@ from windrelay.engine.methods.fronts import front_of
 from windrelay.engine.methods.request import Request
 from windrelay.engine.network.switching import feeders_of
 from windrelay.engine.planning.combinations import (
-    CAUTION,
     NO_FEEDERS,
     UPPER_ESTIMATES,
     Combinations,
@@ -137,7 +136,7 @@ def outage(args: Namespace) -> int:
         print(f"\n{title}\n{text}")
         for number, step in enumerate(switching.steps, 1):
             print(f"{number:3}. {step}")
-    print(f"\n{CAUTION}")
+    print(f"\n{judge.caution}")
     if not judge.curtails and (verdict.wind_level or verdict.listed):
         print(UPPER_ESTIMATES)
     return 0

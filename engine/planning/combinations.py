@@ -14,13 +14,15 @@ from windrelay.engine.planning.caps import Cap
 from windrelay.engine.planning.loss import Loss
 from windrelay.engine.planning.switchings import Switchboard, Switching
 from windrelay.engine.problem.model import Problem
+from windrelay.engine.results.faults import with_faults_in_words
+from windrelay.engine.study.keys import ENFORCEABLE
 from windrelay.engine.study.schema import Scenario
 from windrelay.engine.study.setting import Setting
 
 NO_FEEDERS = (
     "Maintenance needs a network with a relay at the head of each feeder. This study has none."
 )
-CAUTION = (
+_CAUTION = (
     "These steps start from normal operation, and leave out proving dead, earthing and permits. "
     "Follow the plant's own procedure."
 )
@@ -103,7 +105,7 @@ class Verdict:
 
 def described(switching: Switching) -> str:
     """Say what a switching loses, what happens if nobody caps, and which rule it breaks."""
-    return _losses(switching) + _breaches(switching)
+    return _losses(switching) + _first_breach(switching)
 
 
 def _losses(switching: Switching) -> str:
@@ -129,12 +131,15 @@ def _losses(switching: Switching) -> str:
     return text
 
 
-def _breaches(switching: Switching) -> str:
-    if not (errors := switching.errors):
+def breaches(switching: Switching) -> list[str]:
+    """Say how a switching breaks the protection rules."""
+    return [with_faults_in_words(switching.state.study, f.message) for f in switching.errors]
+
+
+def _first_breach(switching: Switching) -> str:
+    if not (errors := breaches(switching)):
         return ""
-    return (
-        f" It breaks a protection rule{', among others' * (len(errors) > 1)}: {errors[0].message}"
-    )
+    return f" It breaks a protection rule{', among others' * (len(errors) > 1)}: {errors[0]}"
 
 
 def _advice(best: Switching, within_rules: Switching) -> str:
@@ -180,6 +185,13 @@ class Combinations:
         best = (verdict.planned if within_rules else verdict.switching).scenario
         listed = self._listed.get(frozenset(verdict.feeders), best)
         return listed.model_copy(update={"open": best.open, "close": best.close})
+
+    @property
+    def caution(self) -> str:
+        """What the steps and the verdicts do not cover."""
+        free = [rule for rule in ENFORCEABLE if rule not in self.study.options.enforced]
+        unchecked = f" No verdict covers rules that this study does not enforce: {', '.join(free)}."
+        return _CAUTION + unchecked * bool(free)
 
     def is_judged(self, out: frozenset[str]) -> bool:
         """Say whether a verdict is ready, and so takes no time."""
@@ -231,12 +243,14 @@ class Combinations:
             )
             if not within_rules and not self.study.options.coordinate_in_scenarios:
                 summary += " Set coordinate_in_scenarios to get settings that hold in outages."
+        worse = next((one for one in listed if one not in (best, within_rules)), None)
+        summary += " That takes other steps than the plant lists." * bool(worse)
         return Verdict(
             feeders=names,
             trouble=trouble,
             summary="Fine at any wind. " * (trouble is Trouble.NONE) + summary,
             wind_level=limit.share if limited else None,
             switching=best,
-            listed=next((one for one in listed if one not in (best, within_rules)), None),
+            listed=worse,
             within_rules=within_rules,
         )

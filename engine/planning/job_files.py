@@ -6,8 +6,9 @@ from pathlib import PurePath
 
 from windrelay.engine.errors import InputIssue, StudyError, did_you_mean
 from windrelay.engine.formats.cells import CellError, fold, read_name, read_number
+from windrelay.engine.formats.code_pages import WESTERN, likeliest
 from windrelay.engine.formats.dates import read_days
-from windrelay.engine.formats.sheets import Sheet, decode, split_csv
+from windrelay.engine.formats.sheets import Sheet, decode, split_csv, words_in_doubt
 from windrelay.engine.formats.workbooks import WORKBOOK_SUFFIXES, read_workbook
 from windrelay.engine.planning.jobs import Job, read_jobs
 
@@ -24,9 +25,16 @@ def _header(sheet: Sheet) -> tuple[int, int]:
     return max(scores, default=0), scores.index(max(scores)) if scores else 0
 
 
-def _sheet(file: str, data: bytes) -> Sheet:
+def _sheet(file: str, data: bytes, warn: Callable[[InputIssue], object]) -> Sheet:
     if PurePath(file).suffix.lower() not in WORKBOOK_SUFFIXES:
-        return split_csv(_TABLE, decode(_TABLE, data))
+        code_page = WESTERN
+        if doubts := words_in_doubt(data):
+            code_page = likeliest(doubts)
+            message = (
+                f"its encoding is taken as {code_page}. If names look wrong, save it in UTF-8."
+            )
+            warn(InputIssue(message, _TABLE))
+        return split_csv(_TABLE, decode(_TABLE, data, code_page))
     pages = [page for page in read_workbook(file, data) if _header(page.top)[0] > 2]
     if len(pages) > 1:
         titles = ", ".join(page.title for page in pages)
@@ -38,7 +46,7 @@ def read_job_file(
     file: str, data: bytes, feeders: Collection[str], warn: Callable[[InputIssue], object]
 ) -> tuple[Job, ...]:
     """Return a file's jobs. Raises ``StudyError`` with everything wrong."""
-    sheet = _sheet(file, data)
+    sheet = _sheet(file, data, warn)
     start = _header(sheet)[1]
     header = [fold(str(cell)) for cell in sheet.rows[start]] if sheet.rows else []
     others = [name for name in header if name and name not in COLUMNS]

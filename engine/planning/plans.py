@@ -14,6 +14,7 @@ from windrelay.engine.planning.combinations import Combinations, described
 from windrelay.engine.planning.jobs import Job, Plan, Planning
 from windrelay.engine.planning.overlaps import Out, Overlaps
 from windrelay.engine.planning.timing import daily_mwh_per_mw
+from windrelay.engine.results import rounding
 
 _BASELINE_S = 2.0
 """The time for judging the overlaps of the earliest dates, which the planner may never have met."""
@@ -104,7 +105,9 @@ def plan_figures(judge: Combinations, planning: Planning, plan: Plan) -> PlanFig
     elif capped := sum(bool(way.caps) for way in ways.values()):
         summary += f" It needs a cap on {capped} of its {len(ways)} days."
         if any(way.tripped_relays for way in ways.values()):
-            summary += f" If nobody caps, load trips lose up to {uncapped_mwh:,.1f} MWh instead."
+            summary += (
+                f" If nobody caps, load trips lose up to {rounding.mwh(uncapped_mwh)} instead."
+            )
     alone = (judge.verdict([name]) for name in dict.fromkeys(job.feeder for job in jobs))
     return PlanFigures(
         table=table,
@@ -121,13 +124,14 @@ def plan_figures(judge: Combinations, planning: Planning, plan: Plan) -> PlanFig
 
 def _summary(planning: Planning, mwh: float, earliest_mwh: float | None, gap: float | None) -> str:
     def worth(amount_mwh: float) -> str:
-        return planning.money(abs(amount_mwh) * planning.price_per_mwh)
+        return rounding.money(abs(amount_mwh) * planning.price_per_mwh, planning.currency)
 
-    text = f"The plan loses {mwh:,.1f} MWh in mean winds, worth {worth(mwh)} {planning.price_note}."
+    text = f"The plan loses {rounding.mwh(mwh)} in mean winds, worth about {worth(mwh)} "
+    text += f"{planning.price_note}."
     if earliest_mwh is not None:
         saved_mwh = earliest_mwh - mwh
         text += (
-            f" That is {abs(saved_mwh):,.1f} MWh ({worth(saved_mwh)}) "
+            f" That is {rounding.mwh(abs(saved_mwh))} ({worth(saved_mwh)}) "
             f"{'less' if saved_mwh > -1e-9 else 'more'} than starting each job at its earliest."
         )
     if gap is None:

@@ -54,6 +54,8 @@ class _Planner:
     def plan(self) -> Plan:
         days, overlaps = self._days, self._overlaps
         self._refuse_the_plainly_impossible()
+        for job in days.jobs:  # No plan can do without these, so they come before time is shared.
+            overlaps.judge.verdict([job.feeder])
         bound_mwh = self._plain_bound_mwh()
         sets = overlaps.every_set(possible_by_day(days), self._crews, self._share(0.5))
         if sets:
@@ -63,7 +65,8 @@ class _Planner:
         judged_only = Overlaps(overlaps.judge, deadline=-math.inf)
         until = self._share(1.0 if sets and not exact else 0.4)
         mwh, starts = first_plan(days, judged_only, self._crews, enough_mwh, until)
-        if not sets and mwh > enough_mwh:  # Judge further sets as the search meets them.
+        if not sets and mwh > enough_mwh and time.monotonic() < self._deadline:
+            # Judge further sets as the search meets them.
             wider = first_plan(days, overlaps, self._crews, enough_mwh, self._deadline)
             mwh, starts = min((mwh, starts), wider)
         if sets and exact and mwh > _as_good_as(bound_mwh) and time.monotonic() < self._deadline:

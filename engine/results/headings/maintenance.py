@@ -15,9 +15,9 @@ HEADINGS = {
     "start": Heading("First day"),
     "end": Heading("Last day"),
     "days": Heading("Days", 0),
-    "lost_mwh": Heading("Energy lost (MWh)", 1),
-    "lowest_mwh": Heading("Calmest year (MWh)", 1),
-    "highest_mwh": Heading("Windiest year (MWh)", 1),
-    "uncapped_job_mwh": Heading("If nobody caps, at most (MWh)", 1, UNCAPPED),
+    "lost_mwh": Heading("Energy lost (MWh)", 1, figures=3),
+    "lowest_mwh": Heading("Calmest year (MWh)", 1, figures=3),
+    "highest_mwh": Heading("Windiest year (MWh)", 1, figures=3),
+    "uncapped_job_mwh": Heading("If nobody caps, at most (MWh)", 1, UNCAPPED, figures=3),
     "money": Heading("Value", 0, "The lost energy at your price."),
 }

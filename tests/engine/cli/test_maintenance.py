@@ -87,6 +87,10 @@ def test_jobs_as_spreadsheets_save_them(plan, tmp_path):
     assert plan((tmp_path / "book.xlsx").read_bytes(), "--json", name="jobs.xlsx")[1] == expected
     local = JOBS.replace(",", ";").replace("2027-12-20", "20/12/2027")
     assert plan(local.encode("utf-16"), "--json")[1] == expected
+    _, answer, errors = plan(
+        JOBS.replace("Splice", "Замена кабельной муфты").encode("cp1251"), "--json"
+    )
+    assert answer["jobs"][0]["job"] == "Замена кабельной муфты" and "encoding is taken" in errors
     assert "ignored: crew" in plan(JOBS.replace("latest_end", "latest_end,crew"))[2]
 
 
