@@ -3,7 +3,7 @@
 import json
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import pandas as pd
 from pydantic import Field, ValidationError
@@ -25,7 +25,7 @@ from windrelay.engine.study.model import Study
 from windrelay.engine.study.schema import TABLES, StoredSetting
 from windrelay.engine.study.setting import Setting, from_stored
 
-DECISION_FORMAT = 1
+DECISION_FORMAT = 2
 SUFFIX = ".windrelay"
 LONGEST_NOTE = 20_000
 
@@ -34,7 +34,7 @@ class Decision(Row):
     """Everything needed to show a decision again, on any machine."""
 
     kind: Literal["windrelay decision"] = "windrelay decision"
-    format: Literal[1] = 1
+    format: Literal[2] = 2
     written_by: str = Field(default_factory=lambda: f"windrelay {version('windrelay')}")
     label: Annotated[str, Field(min_length=1, max_length=300)]
     method: str
@@ -64,8 +64,16 @@ class Decision(Row):
         return audit_settings(build_problem(self.study), self.chosen)
 
 
+def _from_format_1(content: dict[str, Any]) -> dict[str, Any]:
+    """Format 2 only adds: the new stages, which are off, and keys and columns with defaults.
+
+    Those are the defaults of study format 1, the only one that such a decision can hold.
+    """
+    return {**content, "format": 2}
+
+
 def read_decision(file: str, data: bytes) -> Decision:
-    """Read and check a saved decision. Raises ``StudyError``."""
+    """Read and check a saved decision of any format so far. Raises ``StudyError``."""
     try:
         content = json.loads(decode(file, data))
         is_decision = content["kind"] == Decision.model_fields["kind"].default
@@ -82,6 +90,8 @@ def read_decision(file: str, data: bytes) -> Decision:
             f"which now reads {DECISION_FORMAT}."
         )
         raise StudyError([InputIssue(message, file)])
+    if content["format"] == 1:
+        content = _from_format_1(content)
     try:
         decision = Decision.model_validate(content)
     except ValidationError as error:
