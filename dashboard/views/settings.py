@@ -7,7 +7,7 @@ from windrelay.dashboard.figures.relays import trip_times_figure
 from windrelay.dashboard.widgets import plain
 from windrelay.engine.curves import STANDARD_CURVES
 from windrelay.engine.results import advice
-from windrelay.engine.results.audit_tables import device_sheet
+from windrelay.engine.results.device_sheets import device_sheet
 from windrelay.engine.results.relay_tables import for_reading, settings_table
 
 work = frame.begin("Settings")

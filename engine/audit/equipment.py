@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from windrelay.engine.audit.rules import not_checked
+from windrelay.engine.audit.wording import some_of
 from windrelay.engine.network.circuit import NONE
 from windrelay.engine.network.states import State
 from windrelay.engine.problem.finding import Finding
@@ -51,15 +52,11 @@ def unchecked_damage(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
             if limit := limits.get(names[branch]):
                 unguarded.setdefault(limit.rule, {})[names[branch]] = None
     if unknown:
-        why = f"the cable of {_some(unknown)} has no withstand_ka_1s"
+        why = f"the cable of {some_of(unknown, 1)} has no withstand_ka_1s"
         yield not_checked("cable_withstand", why, "Add it to the cables table.")
     for rule, branches in unguarded.items():
-        why = f"no studied relay clears some faults through {_some(branches)}"
+        why = f"no studied relay clears some faults through {some_of(branches, 1)}"
         yield not_checked(rule, why, "Add the relay on the grid's side.")
-
-
-def _some(names: dict[str, None]) -> str:
-    return next(iter(names)) + f" and {len(names) - 1} more" * (len(names) > 1)
 
 
 def unchecked_inrush(problem: Problem, relays: SetRelays) -> Iterator[Finding]:

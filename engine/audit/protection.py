@@ -1,10 +1,12 @@
 """Warnings about the relays: what they miss, and when they trip though they should not."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from windrelay.engine.audit.wording import counted
 from windrelay.engine.problem.build import every_pair, strictest
 from windrelay.engine.problem.evaluate import own_times_s, violations
 from windrelay.engine.problem.finding import Finding
@@ -31,26 +33,33 @@ def unenforced(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
             how = "set coordinate_in_scenarios to yes"
         else:
             continue
-        remedy = f"{finding.remedy} To have the optimiser keep it, {how}."
+        # What to do where no setting keeps a rule is premature until the rule is enforced.
+        turn = finding.remedy.partition(" If no setting will do")[0]
+        remedy = f"{turn} To have the optimiser keep it, {how}."
         yield replace(finding, rule=rule, severity="warning", remedy=remedy)
 
 
 def transferred_load(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
-    """Relays that trip on the load switched onto them."""
+    """Relays that do not hold the load switched onto them: a cap to set, or else a trip."""
     outages = problem.outages
     for outage, relay in np.argwhere(outages.trips(relays.pickup_a)):
         state, name = problem.states[outage + 1], problem.devices.names[relay]
         pickup_a, holding_a = relays.pickup_a[relay], outages.holding_pickup_a[outage, relay]
+        cap = f"{math.floor(100 * pickup_a / holding_a + 1e-9)}%"
+        why = (
+            f"picks up at {pickup_a:,.0f} A, and needs {holding_a:,.0f} A to hold the "
+            f"{state.relay_load_a[name]:,.0f} A of full output"
+        )
+        message = f"{name} {why} in {state.title}."
+        remedy = f"Raise its pickup, or hold output under {cap} while switched."
+        if outages.curtailed:
+            message = (
+                f"In {state.title}, the output behind {name} must be capped at {cap}: it {why}."
+            )
+            remedy = "Tell the operator the cap. The energy figures count on it."
+        shortfall = float(1 - pickup_a / holding_a)
         yield Finding(
-            "transferred_load",
-            "warning",
-            name,
-            state.name,
-            f"{name} picks up at {pickup_a:,.0f} A but carries {state.relay_load_a[name]:,.0f} A "
-            f"at full output in {state.title}.",
-            f"Raise its pickup to {holding_a:,.0f} A, or hold output under "
-            f"{pickup_a / holding_a:.0%} while switched.",
-            shortfall=float(1 - pickup_a / holding_a),
+            "transferred_load", "warning", name, state.name, message, remedy, shortfall=shortfall
         )
 
 
@@ -87,14 +96,15 @@ def left_out(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
         worst = max(
             own, key=lambda row: (row.role == "primary", row.scenario is None, row.current_a)
         )
+        faults = counted(len(own), "bolted fault" if bolted else "resistive fault")
         yield Finding(
             "left_out",
             "warning",
             name,
             worst.scenario,
-            f"{name} cannot see {len(own)} {'bolted' if bolted else 'resistive'} fault(s) even at "
-            f"its lowest pickup, {worst.lowest_pickup_a:,.0f} A. As {worst.role} of {worst.fault} "
-            f"it carries {worst.current_a:,.0f} A.",
+            f"{name} cannot see {faults} even at its lowest pickup, "
+            f"{worst.lowest_pickup_a:,.0f} A. As {worst.role} it carries {worst.current_a:,.0f} A "
+            f"at fault {worst.fault}.",
             "Cover them with a directional, voltage-restrained or other protection.",
             worst.fault,
             float(bolted),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from windrelay.engine.audit import equipment, protection
+from windrelay.engine.audit import equipment, instruments, protection
 from windrelay.engine.audit.rules import missing_data
 from windrelay.engine.errors import InputIssue, StudyError
 from windrelay.engine.network.states import State
@@ -24,6 +24,8 @@ _WARNINGS = (
     protection.curves_outside_the_study,
     protection.left_out,
     protection.sympathetic_trips,
+    instruments.current_transformers,
+    instruments.unspecified_timing,
     equipment.overloads,
     equipment.unchecked_damage,
     equipment.unchecked_inrush,
@@ -85,7 +87,11 @@ def _worst_of_each(found: Sequence[Finding]) -> tuple[Finding, ...]:
         found, key=lambda f: (SEVERITIES.index(f.severity), -round(f.shortfall, 9))
     ):
         place: tuple[object, ...] = (finding.primary, finding.scenario)
-        if finding.severity == "not checked" or finding.rule in ("range", "left_out"):
+        if finding.severity == "not checked" or finding.rule in (
+            "range",
+            "left_out",
+            "ct_adequacy",
+        ):
             place = (finding.message,)
         elif finding.rule in _ALIKE_IN_OUTAGES and finding.scenario:
             if finding.shortfall <= normal.get((finding.rule, finding.relay), -1) + 1e-3:
@@ -97,7 +103,7 @@ def _worst_of_each(found: Sequence[Finding]) -> tuple[Finding, ...]:
             finding
         )
     return tuple(
-        replace(worst, message=f"{worst.message} (Worst of {len(rest) + 1} faults.)")
+        replace(worst, message=f"{worst.message} (Worst of {len(rest) + 1} cases.)")
         if rest
         else worst
         for worst, *rest in groups.values()

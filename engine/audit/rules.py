@@ -27,6 +27,7 @@ RULES = {
     "soft_time_limit": "Desired time limit",
     "left_out": "Faults that no setting can see",
     "sympathetic_trip": "Sympathetic trips",
+    "ct_adequacy": "Current transformers",
 }
 _NEED_NETWORK = (
     "normal_load",

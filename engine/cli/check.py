@@ -4,37 +4,87 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from pathlib import Path
 
-from windrelay.engine.audit.report import audit_settings
+from windrelay.engine.audit.report import Audit, audit_settings
+from windrelay.engine.audit.wording import counted
 from windrelay.engine.cli import arguments
-from windrelay.engine.cli.output import print_json, print_table
+from windrelay.engine.cli.output import note, print_json, print_table
 from windrelay.engine.errors import StudyError
+from windrelay.engine.files import read_bytes
+from windrelay.engine.formats.reader import with_table
 from windrelay.engine.methods.repair import fewest_changes
 from windrelay.engine.problem.build import build_problem
-from windrelay.engine.results.audit_tables import checklist_table, condensed, counted, verdict
+from windrelay.engine.problem.model import Problem
+from windrelay.engine.reports.decisions import SUFFIX, read_decision
+from windrelay.engine.results.audit_tables import checklist_table, grouped, verdict
 from windrelay.engine.results.relay_tables import difference
+from windrelay.engine.results.rounding import mwh
+from windrelay.engine.results.speed import speed_of
+from windrelay.engine.study.model import Study
 from windrelay.engine.study.setting import in_service
+
+_WARNINGS_SHOWN = 3
 
 
 def configure(parser: ArgumentParser) -> None:
     """Add the arguments of check."""
     arguments.add_study(parser)
     parser.add_argument(
-        "--settings", type=Path, metavar="FILE", help="default: the study's own table"
+        "--settings",
+        type=Path,
+        metavar="FILE",
+        help=f"default: the study's own table or, if STUDY ends in {SUFFIX}, that decision's",
     )
     parser.add_argument(
         "--repair", action="store_true", help="offer the fewest changes that clear every error"
     )
+    parser.add_argument(
+        "--all",
+        action="store_true",
+        help=f"print every warning, not only each rule's worst {_WARNINGS_SHOWN}",
+    )
+
+
+def _study_of(args: Namespace) -> Study:
+    """Return the study, with the settings to check as those in service."""
+    if not args.study.lower().endswith(SUFFIX):
+        return arguments.study_from(args)
+    if args.set:
+        raise StudyError("A saved decision has its own options. Drop --set.")
+    decision = read_decision(args.study, read_bytes(Path(args.study)))
+    study = decision.study.replace(settings=decision.settings)
+    if file := args.settings:
+        mapping = arguments.mapping_from(args)
+        study = with_table(study, "settings", file.name, read_bytes(file), mapping)
+    for warning in study.warnings:
+        note(f"Warning: {warning}")
+    return study
+
+
+def _print_audit(problem: Problem, audit: Audit, every: bool) -> None:
+    print(problem.options.name)
+    print_table(checklist_table(audit))
+    for group in grouped(problem.study, audit):
+        shown = len(group.findings) if every or group.severity != "warning" else _WARNINGS_SHOWN
+        for finding in group.findings[:shown]:
+            print(f"{finding.severity.upper()} [{finding.rule}] {finding.message} {finding.remedy}")
+        if others := group.others(shown):
+            print(f"  And {others}: --all prints them.")
+    speed = speed_of(problem)
+    lost = f" Energy not supplied: {mwh(audit.ens_mwh)} a year." * bool(problem.outages.names)
+    print(f"\n{speed.name}: {speed.text(audit.objective_s)}.{lost}\n{verdict(audit)}.")
 
 
 def check(args: Namespace) -> int:
     """Audit settings; the status is 1 if there is an error."""
-    study = arguments.study_from(args)
+    study = _study_of(args)
     if not study.settings:
         raise StudyError(
             "There are no settings to check. Give --settings FILE, or a settings table."
         )
     problem, today = build_problem(study), in_service(study)
     audit = audit_settings(problem, list(today.values()))
+    if not args.json:
+        _print_audit(problem, audit, args.all)
     repair = fewest_changes(problem) if args.repair else None
     changes = (
         [new for new in repair.solution.settings if new.relay in repair.changed] if repair else []
@@ -42,18 +92,8 @@ def check(args: Namespace) -> int:
     if args.json:
         extra = {"changes": [asdict(new) for new in changes]} if repair else {}
         print_json(asdict(audit) | extra)
-    else:
-        print(study.options.name)
-        print_table(checklist_table(audit))
-        for finding in condensed(audit.findings):
-            print(f"{finding.severity.upper()} [{finding.rule}] {finding.message} {finding.remedy}")
-        print(
-            f"\nObjective: {audit.objective_s:.5f} s. Energy not supplied: "
-            f"{audit.ens_mwh:,.2f} MWh a year."
-        )
-        print(f"{verdict(audit)}.")
-        if repair:
-            print(f"Changing {counted(len(changes), 'relay')} clears every error.")
-            for new in changes:
-                print(f"  {new.relay}: {difference(today[new.relay], new)}")
+    elif repair:
+        print(f"Changing {counted(len(changes), 'relay')} clears every error.")
+        for new in changes:
+            print(f"  {new.relay}: {difference(today[new.relay], new)}")
     return int(audit.count("error") > 0)

@@ -20,6 +20,7 @@ from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.problem.solution import Solution, accept
 from windrelay.engine.reports.decisions import Decision
 from windrelay.engine.results import advice, audit_tables, relay_tables
+from windrelay.engine.results.device_sheets import device_sheet
 from windrelay.engine.results.energy import EnergyTables, generated_note
 from windrelay.engine.study.schema import StoredSetting
 from windrelay.engine.study.wind import capacity_factor
@@ -138,7 +139,7 @@ class Report:
         tables = {
             "Trade-off": advice.solutions_table(problem, solutions, marks, self.fastest),
             "Settings": relay_tables.settings_table(problem, settings, self.fastest.settings),
-            "Device sheets": audit_tables.device_sheet(problem.study, settings),
+            "Device sheets": device_sheet(problem.study, settings),
             "Coordination": relay_tables.coordination_table(problem, settings),
             "Checks": audit_tables.checklist_table(self.audit),
             "Findings": audit_tables.findings_table(self.audit.findings),

@@ -1,19 +1,47 @@
-"""Tables about an audit, and setting sheets in each device's own terms."""
+"""Tables and sentences about an audit."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from windrelay.engine.audit.report import SEVERITIES, Audit
 from windrelay.engine.audit.rules import RULES
-from windrelay.engine.curves import CUSTOM
+from windrelay.engine.audit.wording import counted as counted
+from windrelay.engine.audit.wording import some_of
 from windrelay.engine.problem.finding import Finding
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import Solution
+from windrelay.engine.results.faults import with_faults_in_words
 from windrelay.engine.study.model import Study
-from windrelay.engine.study.relay_models import relay_models
-from windrelay.engine.study.setting import Setting
+
+
+@dataclass(frozen=True)
+class Group:
+    """The findings of one rule and severity, worst first, as a reader gets them."""
+
+    rule: str
+    severity: str
+    findings: tuple[Finding, ...]
+
+    @property
+    def relays(self) -> str:
+        """The relays concerned."""
+        return some_of(finding.relay for finding in self.findings if finding.relay)
+
+    def others(self, shown: int) -> str:
+        """Say what follows the first few findings; nothing if they are all."""
+        rest = self.findings[shown:]
+        relays = some_of(finding.relay for finding in rest if finding.relay)
+        return f"{len(rest):,} more{f', at {relays}' * bool(relays)}" if rest else ""
+
+
+def worded(study: Study, findings: Sequence[Finding]) -> list[Finding]:
+    """Return findings whose messages describe their faults."""
+    return [
+        replace(f, message=with_faults_in_words(study, f.message)) if f.fault else f
+        for f in findings
+    ]
 
 
 def condensed(findings: Sequence[Finding]) -> list[Finding]:
@@ -31,6 +59,14 @@ def condensed(findings: Sequence[Finding]) -> list[Finding]:
     ]
 
 
+def grouped(study: Study, audit: Audit) -> list[Group]:
+    """Gather the condensed findings by rule, in the order of each rule's worst."""
+    groups: dict[tuple[str, str], list[Finding]] = {}
+    for finding in worded(study, condensed(audit.findings)):
+        groups.setdefault((finding.rule, finding.severity), []).append(finding)
+    return [Group(*key, tuple(findings)) for key, findings in groups.items()]
+
+
 def findings_table(findings: Sequence[Finding]) -> pd.DataFrame:
     """Return the findings, worst first."""
     return pd.DataFrame(
@@ -43,17 +79,14 @@ def checklist_table(audit: Audit) -> pd.DataFrame:
     """Return one row per rule. Only a rule that was wholly checked can pass."""
     rows = []
     for rule, title in RULES.items():
-        found = [finding.severity for finding in audit.findings if finding.rule == rule]
+        own = [finding for finding in audit.findings if finding.rule == rule]
+        found = [finding.severity for finding in own]
         parts = [counted(found.count(s), s) for s in SEVERITIES[:2] if s in found]
         if "not checked" in found:
             parts.append("partly not checked" if parts else "not checked")
-        rows.append((title, ", ".join(parts) or "passed"))
-    return pd.DataFrame(rows, columns=["check", "status"])
-
-
-def counted(count: int, noun: str) -> str:
-    """Write a count with its noun."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+        relays = some_of(finding.relay for finding in own if finding.relay)
+        rows.append((title, ", ".join(parts) or "passed", relays))
+    return pd.DataFrame(rows, columns=["check", "status", "relays"])
 
 
 def verdict(audit: Audit) -> str:
@@ -75,25 +108,3 @@ def gain_over_today(problem: Problem, today: Audit, solution: Solution) -> str:
     )
     parts.append(f"slowest trip {before} to {solution.slowest_time_s * 1e3:,.0f} ms")
     return f"From today's settings to the chosen ones: {'; '.join(parts)}."
-
-
-def device_sheet(study: Study, settings: Sequence[Setting]) -> pd.DataFrame:
-    """Return the parameters to enter in each relay that has a model."""
-    by_name, rows = {setting.relay: setting for setting in settings}, []
-    for relay in study.relays:
-        if not relay.model:
-            continue
-        model, setting = relay_models()[relay.model], by_name[relay.relay]
-        pickup = (
-            (setting.mc * model.secondary_a, "A secondary")
-            if model.secondary_a
-            else (setting.mc, "× In")
-        )
-        dials = [(model.pickup_parameter, *pickup), (model.tms_parameter, setting.tms, "")]
-        if setting.curve == CUSTOM:
-            constants = {"beta": setting.beta, "alpha": 0.0, "gamma": setting.gamma, "one": 1.0}
-            dials += [(name, constants[key], "") for key, name in model.custom_parameters.items()]
-        entries = [(model.curve_parameter, model.curves[setting.curve], "")]
-        entries += [(name, f"{value:.2f}", unit) for name, value, unit in dials]
-        rows += [(relay.relay, model.title, *entry) for entry in entries]
-    return pd.DataFrame(rows, columns=["relay", "model", "parameter", "entry", "unit"])

@@ -6,16 +6,35 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
+from windrelay.engine.audit.instruments import greatest_faults_a
+from windrelay.engine.audit.wording import some_of
+from windrelay.engine.curves import CUSTOM
 from windrelay.engine.formats.writer import cell_of
-from windrelay.engine.problem.build import every_pair
+from windrelay.engine.problem.build import every_pair, strictest
 from windrelay.engine.problem.evaluate import own_times_s
 from windrelay.engine.problem.model import Pairs, Problem
 from windrelay.engine.problem.settings import SetRelays
-from windrelay.engine.rules.limits import TIME_TOLERANCE_S
+from windrelay.engine.results.faults import fault_in_words
+from windrelay.engine.results.stages import Stage, least_margins, stages_of
+from windrelay.engine.rules.limits import TIME_TOLERANCE_S, Must
+from windrelay.engine.study.model import Study
 from windrelay.engine.study.setting import Setting
 
 NORMAL = "Normal operation"
 HOLDS, TOO_SHORT, NO_TRIP = "holds", "too short", "does not trip"
+BACKUP_ONLY = "only the backup trips"
+_LAST = ("mc", "time_ms", "excess_ms", "change")
+_DIALS = {
+    "curve": ("", ""),
+    "tms": ("TMS ", ""),
+    "mc": ("MC ", ""),
+    "beta": ("β ", ""),
+    "gamma": ("γ ", ""),
+    "high_set_a": ("high-set ", " A"),
+    "earth_curve": ("earth ", ""),
+    "earth_tms": ("earth TMS ", ""),
+    "earth_pickup_a": ("earth pickup ", " A"),
+}
 
 
 def settings_table(
@@ -25,15 +44,11 @@ def settings_table(
     relays = SetRelays(problem.devices, settings)
     own_s = own_times_s(problem, relays)
     t_max_s = problem.options.t_max_s
-    table = (
-        pd.DataFrame([asdict(setting) for setting in relays.settings])
-        .iloc[:, :6]
-        .assign(
-            pickup_a=relays.pickup_a,
-            time_ms=own_s * 1e3,
-            excess_ms=np.maximum(own_s - t_max_s, 0) * 1e3 if t_max_s else np.nan,
-        )
-    )
+    table = pd.DataFrame([asdict(setting) for setting in relays.settings])
+    table.insert(table.columns.tolist().index("high_set_a"), "pickup_a", relays.pickup_a)
+    table = table.astype(dict.fromkeys(("high_set_a", "earth_tms", "earth_pickup_a"), float))
+    table["time_ms"] = own_s * 1e3
+    table["excess_ms"] = np.maximum(own_s - t_max_s, 0) * 1e3 if t_max_s else np.nan
     if fastest is not None:
         before = SetRelays(problem.devices, fastest).settings
         table["change"] = [difference(*pair) for pair in zip(before, relays.settings, strict=True)]
@@ -41,28 +56,42 @@ def settings_table(
 
 
 def for_reading(settings: pd.DataFrame) -> pd.DataFrame:
-    """Drop the columns of a settings table that say nothing for this study."""
-    idle = [] if (settings["curve"] == "custom").any() else ["beta", "gamma"]
-    return settings.drop(columns=idle + ["excess_ms"] * bool(settings["excess_ms"].isna().all()))
+    """Drop the columns of a settings table that say nothing for this study, and lead with dials."""
+    idle = [] if (settings["curve"] == CUSTOM).any() else ["beta", "gamma"]
+    shown = settings.drop(columns=idle).dropna(axis="columns", how="all")
+    return shown[sorted(shown.columns, key=_LAST.__contains__)]
 
 
 def difference(before: Setting, after: Setting) -> str:
     """Say what changed between two settings of a relay; nothing if they are the same."""
-    parts = [f"{before.curve} to {after.curve}"] if before.curve != after.curve else []
-    dials = {"TMS": "tms", "MC": "mc"}
-    if before.curve == after.curve:
-        dials |= {"β": "beta", "γ": "gamma"}
-    for label, name in dials.items():
+    parts = []
+    for name, (label, unit) in _DIALS.items():
         old, new = getattr(before, name), getattr(after, name)
-        if abs(old - new) > 1e-9:
-            parts.append(f"{label} {old:g} to {new:g}")
+        if name in ("beta", "gamma") and before.curve != after.curve:
+            continue
+        if name in ("earth_curve", "earth_tms") and not (old and new):
+            continue
+        if old != new and not (isinstance(old, float) and new and abs(old - new) <= 1e-9):
+            parts.append(f"{label}{_dial_text(old, unit)} to {_dial_text(new, unit)}")
+    if after.earth_pickup_a and not before.earth_pickup_a:
+        parts.append(f"earth {after.earth_curve} with TMS {after.earth_tms:g}")
     return ", ".join(parts)
+
+
+def _dial_text(value: str | float | None, unit: str) -> str:
+    return "off" if value is None else value if isinstance(value, str) else f"{value:,g}{unit}"
 
 
 def setting_text(setting: Setting) -> str:
     """Write a setting on one line."""
-    shape = f" (β {setting.beta:g}, γ {setting.gamma:g})" * (setting.curve == "custom")
-    return f"{setting.curve}{shape}, TMS {setting.tms:g}, MC {setting.mc:g}"
+    shape = f" (β {setting.beta:g}, γ {setting.gamma:g})" * (setting.curve == CUSTOM)
+    text = f"{setting.curve}{shape}, TMS {setting.tms:g}, MC {setting.mc:g}"
+    if setting.high_set_a:
+        text += f"; high-set {setting.high_set_a:,g} A"
+    if setting.earth_pickup_a:
+        text += f"; earth {setting.earth_curve}, TMS {setting.earth_tms:g}, "
+        text += f"{setting.earth_pickup_a:,g} A"
+    return text
 
 
 def option_text(value: object) -> str:
@@ -71,9 +100,14 @@ def option_text(value: object) -> str:
     return "" if cell is None else f"{cell:.10g}" if isinstance(cell, float) else str(cell)
 
 
+def state_name(outage: str | None) -> str:
+    """Name a state for a table."""
+    return f"{outage} out" if outage else NORMAL
+
+
 def state_names(problem: Problem) -> list[str]:
     """Name every state for a table, normal operation first."""
-    return [NORMAL, *(f"{name} out" for name in problem.outages.names)]
+    return [NORMAL, *map(state_name, problem.outages.names)]
 
 
 def coordination_table(problem: Problem, settings: Sequence[Setting]) -> pd.DataFrame:
@@ -103,6 +137,78 @@ def coordination_table(problem: Problem, settings: Sequence[Setting]) -> pd.Data
     return table.sort_values("margin_ms", kind="stable", na_position="first", ignore_index=True)
 
 
+def least_margins_table(problem: Problem, settings: Sequence[Setting]) -> pd.DataFrame:
+    """Return each couple's least margin over every current and state, by stage, tightest first.
+
+    It has no rows without a network, which alone gives the range of currents.
+    """
+    parts = [_least_of(stage) for stage in stages_of(problem, settings).values()]
+    return pd.concat(parts, ignore_index=True)
+
+
+def _least_of(stage: Stage) -> pd.DataFrame:
+    couples, cti_s = stage.strict.couples, stage.strict.options.cti_s
+    least = least_margins(couples, stage.relays.dials, cti_s)
+    names = np.array(stage.strict.devices.names, dtype=object)
+    blind = np.isinf(least.primary_s)
+    table = pd.DataFrame(
+        {
+            "stage": stage.name,
+            "primary": names[couples.primary],
+            "backup": names[couples.backup],
+            "margin_ms": np.where(blind, np.nan, least.margin_s * 1e3),
+            "status": np.select(
+                [blind, least.margin_s < cti_s - TIME_TOLERANCE_S], [BACKUP_ONLY, TOO_SHORT], HOLDS
+            ),
+            "primary_a": least.current_a,
+            "backup_a": least.current_a * couples.ratio,
+            "primary_ms": least.primary_s * 1e3,
+            "backup_ms": least.backup_s * 1e3,
+            "state": [state_name(state.name) for state in couples.state],
+        }
+    )[np.isfinite(least.backup_s)]
+    table = table.sort_values("margin_ms", kind="stable", na_position="first")
+    return table.drop_duplicates(["primary", "backup"])
+
+
+def in_words(study: Study, table: pd.DataFrame) -> pd.DataFrame:
+    """Return a table with its column of faults in words."""
+    words = {name: fault_in_words(study, name) for name in table["fault"].unique()}
+    return table.assign(fault=table["fault"].map(words))
+
+
+def levels_table(problem: Problem) -> pd.DataFrame:
+    """Return each relay's load, and its greatest and least fault currents. It needs a network."""
+    names, keys, normal = problem.devices.names, problem.options, problem.states[0]
+    live = [state for state in problem.states if state.topology.relays]
+    weakest_a = np.full((len(live), len(names)), np.nan)
+    for row, state in zip(weakest_a, live, strict=True):
+        row[state.circuit.watching] = state.survey.weakest.current_a
+    loads_a = pd.DataFrame([state.relay_load_a for state in live], columns=list(names), dtype=float)
+    placed = normal.topology.relays
+    table = pd.DataFrame(
+        {
+            "relay_kv": [normal.topology.kv_at(n) if n in placed else np.nan for n in names],
+            "normal_load_a": loads_a.iloc[0],
+            "outage_load_a": loads_a.max(),
+            "close_in_a": normal.survey.close_in_a,
+            "greatest_fault_a": greatest_faults_a(problem),
+            "weakest_normal_a": weakest_a[0],
+            "weakest_fault_a": np.fmin.reduce(weakest_a),
+        },
+        index=list(names),
+    )
+    if earth := strictest(problem).earth:
+        faults, ceilings = earth.states[0].studied, earth.limits.asking(Must.PICK_UP_BY)
+        most_a, least_a = np.full((2, len(earth.devices.names)), np.nan)
+        np.fmax.at(most_a, faults.primary, keys.voltage_factor * faults.primary_a)
+        np.fmax.at(most_a, earth.couples.primary, earth.couples.greatest_a)
+        np.fmin.at(least_a, ceilings.relay, ceilings.current_a / keys.sensitivity_margin)
+        table["greatest_earth_a"] = pd.Series(most_a, list(earth.devices.names))
+        table["weakest_earth_a"] = pd.Series(least_a, list(earth.devices.names))
+    return table.rename_axis("relay").reset_index()
+
+
 def tightest_margins(coordination: pd.DataFrame) -> pd.DataFrame:
     """Keep each couple's worst row in each state."""
     return coordination.drop_duplicates(["primary", "backup", "state"])
@@ -113,7 +219,7 @@ def left_out_table(pairs: Pairs) -> pd.DataFrame:
     return pd.DataFrame(
         [
             (
-                f"{row.scenario} out" if row.scenario else NORMAL,
+                state_name(row.scenario),
                 *(row.fault, row.relay, row.role, row.current_a, row.lowest_pickup_a),
             )
             for row in pairs.left_out
@@ -128,10 +234,9 @@ def left_out_summary(pairs: Pairs) -> str | None:
         return None
     as_primary = sum(row.role == "primary" for row in pairs.left_out)
     bolted = sum(row.bolted for row in pairs.left_out)
-    relays = list(dict.fromkeys(row.relay for row in pairs.left_out))
     return (
         f"Left out, because the relay cannot see them even at its lowest allowed pickup: "
         f"{as_primary} faults and {len(pairs.left_out) - as_primary} backup duties, of "
-        f"{', '.join(relays[:6])}{' and others' * (len(relays) > 6)}. "
+        f"{some_of(row.relay for row in pairs.left_out)}. "
         + (f"{bolted} of these are bolted faults." if bolted else "None is a bolted fault.")
     )

@@ -3,14 +3,19 @@
 import math
 
 from windrelay.engine.curves import CUSTOM, WITHIN_CUSTOM
-from windrelay.engine.study.relay_models import relay_models
+from windrelay.engine.study.relay_models import RelayModel, relay_models
 from windrelay.engine.study.schema import Relay
 
 _DIALS = ("min", "max", "step")
 
 
+def model_of(relay: Relay) -> RelayModel | None:
+    """Return a relay's model, if it names one."""
+    return relay_models()[relay.model] if relay.model else None
+
+
 def _of_model(relay: Relay, name: str) -> tuple[float | None, ...]:
-    return (relay.model and getattr(relay_models()[relay.model], name)) or (None,) * 3
+    return getattr(model_of(relay), name, None) or (None,) * 3
 
 
 def _range(relay: Relay, name: str, *otherwise: float | None) -> list[float | None]:
@@ -32,6 +37,12 @@ def measuring_limit_a(relay: Relay) -> float:
     """Return the greatest current that the relay can tell from a greater one."""
     of_model = relay_models()[relay.model].measuring_limit_mc if relay.model else None
     return (relay.measuring_limit_mc or of_model or math.inf) * relay.ct_ratio
+
+
+def secondary_a(relay: Relay) -> float | None:
+    """Return the secondary rating of a relay's phase CTs, if it is known."""
+    model = model_of(relay)
+    return relay.ct_secondary_a or (model.secondary_a if model else None)
 
 
 def standard(curves: tuple[str, ...]) -> tuple[str, ...]:

@@ -3,8 +3,26 @@
 import tomllib
 from functools import cache
 from importlib.resources import files
+from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
+
+Role = Literal["phase", "high_set", "earth", "own_earth"]
+"""``own_earth`` is for a core-balance CT, where the device has another function for that."""
+
+
+class Parameters(BaseModel):
+    """What a device calls one stage and its dials."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    function: str
+    pickup: str
+    curve: str = ""
+    tms: str = ""
+    off: str = "off"
+    fixed: list[tuple[str, str, str]] = []
+    """Further parameters, each with the value and unit that the study counts on."""
 
 
 class RelayModel(BaseModel):
@@ -16,15 +34,17 @@ class RelayModel(BaseModel):
     mc: tuple[float, float, float]
     tms: tuple[float, float, float]
     curves: dict[str, str]
-    pickup_parameter: str
-    tms_parameter: str
-    curve_parameter: str
+    parameters: dict[Role, Parameters]
+    notes: dict[Role, str] = {}
+    """What the engineer must see to, by the stage that it concerns."""
     custom_parameters: dict[str, str] = {}
     tms_by_curve: list[tuple[list[str], tuple[float, float]]] = []
     secondary_a: float | None = None
     """Set where the pickup is dialled in secondary amperes, rather than as a multiple."""
     min_time_s: float | None = None
     saturation_multiple: float | None = None
+    timed_to_multiple: float | None = None
+    """Beyond this multiple of the pickup, the maker does not specify the time."""
     measuring_limit_mc: float | None = None
     high_set: tuple[float, float, float] | None = None
     """These three ranges are looked up when needed, so they leave a study's fingerprint alone."""

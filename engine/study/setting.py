@@ -13,7 +13,7 @@ from windrelay.engine.curves import (
     WITHIN_CUSTOM,
 )
 from windrelay.engine.errors import StudyError
-from windrelay.engine.study.devices import high_set_range
+from windrelay.engine.study.devices import earth_device, high_set_range
 from windrelay.engine.study.model import Study, allows_curve, mc_taps, on_steps, tms_range
 from windrelay.engine.study.schema import Relay, StoredSetting
 
@@ -56,11 +56,14 @@ def with_earth_of(setting: Setting, other: Setting | None) -> Setting:
     return Setting(**{**vars(setting), **{name: getattr(other, name, None) for name in names}})
 
 
-def redialled(relay: Relay, setting: Setting, dial: str, value: str | float) -> Setting:
+def redialled(relay: Relay, setting: Setting, dial: str, value: str | float | None) -> Setting:
     """Return a setting with one dial turned. Raises ``StudyError`` if the device refuses it.
 
-    A new curve brings its own constants, and takes TMS into its range.
+    A new curve brings its own constants, and takes TMS into its range. With no value, a high-set
+    or earth stage is switched off.
     """
+    if dial.startswith("earth_"):
+        return _earth_redialled(earth_device(relay), setting, dial.removeprefix("earth_"), value)
     if isinstance(value, str):
         low, high = tms_range(relay, value)
         shape = (
@@ -70,12 +73,42 @@ def redialled(relay: Relay, setting: Setting, dial: str, value: str | float) -> 
         tms = min(max(setting.tms, low), high)
         changed = replace(setting, curve=value, tms=tms, beta=shape.beta, gamma=shape.gamma)
     else:
-        changed = Setting(**{**vars(setting), dial: round(value, 10)})
+        new = None if dial == "high_set_a" and not value else round(value or 0.0, 10)
+        changed = Setting(**{**vars(setting), dial: new})
     before = refusals(relay, setting)
     for what, allowed in refusals(relay, changed).items():
         if what not in before:
             raise StudyError(f"{relay.relay} does not accept {what}. Use {allowed}.")
     return changed
+
+
+def _earth_redialled(
+    device: Relay, setting: Setting, dial: str, value: str | float | None
+) -> Setting:
+    """Turn a dial of the earth stage. One that was off starts from its lowest pickup and TMS."""
+    if not value and dial != "tms":
+        return with_earth_of(setting, None)
+    taps_a, curve = mc_taps(device) * device.ct_ratio, setting.earth_curve or "NI"
+    pickup_a = setting.earth_pickup_a or float(taps_a[0])
+    if dial == "pickup_a":
+        pickup_a = float(value or 0.0)
+        if np.abs(taps_a - pickup_a).min() > 1e-6:
+            nearest = " or ".join(
+                f"{a:g}" for a in sorted(taps_a[np.abs(taps_a - pickup_a).argsort()[:2]])
+            )
+            raise StudyError(
+                f"{device.relay} does not accept an earth pickup of {pickup_a:g} A. "
+                f"The nearest are {nearest} A."
+            )
+    tms = setting.earth_tms or tms_range(device, curve)[0]
+    own = Setting(
+        device.relay, curve, tms, pickup_a / device.ct_ratio, *STANDARD_CURVES[curve][1:3]
+    )
+    if dial != "pickup_a":
+        own = redialled(device, own, dial, value)
+    return replace(
+        setting, earth_curve=own.curve, earth_tms=own.tms, earth_pickup_a=round(pickup_a, 6)
+    )
 
 
 def refusals(relay: Relay, setting: Setting) -> dict[str, str]:

@@ -11,7 +11,7 @@ from windrelay.engine.curves import STANDARD_CURVES
 from windrelay.engine.formats.reader import with_locks
 from windrelay.engine.methods.repair import fewest_changes
 from windrelay.engine.problem.build import build_problem
-from windrelay.engine.results.audit_tables import device_sheet
+from windrelay.engine.results.device_sheets import device_sheet
 from windrelay.engine.study.schema import StoredSetting
 from windrelay.engine.study.setting import in_service, redialled
 
@@ -125,7 +125,7 @@ def test_sheets_use_each_devices_names_and_units():
         study_of(with_models("SEL-751")),
         [Setting(r, "VI", 0.2, 1.302, 13.5, 1) for r in ("FA", "MA", "FB", "MB")],
     )
-    assert sel.iloc[:3, 2:].values.tolist() == [
+    assert sel.iloc[:3, 2:5].values.tolist() == [
         ["51P1C", "C2", ""],
         ["51P1P", "6.51", "A secondary"],
         ["51P1TD", "0.20", ""],

@@ -32,6 +32,11 @@ FARM = with_column(FARM, "turbines", "transformer_pct", {}, "10")
 FARM = with_column(FARM, "transformers", "vector_group", {"T": "Dyn11"})
 for column, value in (("r0_ohm_per_km", 0), ("x0_ohm_per_km", 3), ("capacitance_nf_per_km", 300)):
     FARM = with_column(FARM, "cables", column, {"C": value})
+for column, value in (
+    *(("accuracy_limit", 20), ("rated_burden_va", 10)),
+    *(("internal_burden_va", 2), ("actual_burden_va", 4)),
+):
+    FARM = with_column(FARM, "relays", f"ct_{column}", {}, value)
 EARTH = {"FA": (0.3, 30), "MA": (0.1, 20), "FB": (0.3, 30), "MB": (0.1, 20), "LV": (0.5, 40)}
 DIALS = {
     "FA": (0.2, 2),
@@ -101,6 +106,7 @@ PLANTED = {
         None,
         {"options": {"stages": "phase earth"}, "FA": {"earth_tms": 0.29}},
     ),
+    "ct_adequacy": ("warning", "FA", None, {"tables": edited(FARM, "relays", "10,2,4", "10,2,14")}),
     "inrush": ("warning", "HV", None, {"HV": {"curve": "EI", "beta": 80, "gamma": 2}}),
 }
 
@@ -139,7 +145,7 @@ def test_missing_data_is_never_a_pass():
     passed = {
         rule for rule, status in zip(RULES, table["status"], strict=True) if status == "passed"
     }
-    assert passed == {"margin", "no_pickup", "sensitivity", "range", "left_out"}
+    assert passed == {"margin", "no_pickup", "sensitivity", "range", "left_out", "ct_adequacy"}
     (finding,) = audited(edited(FARM, "cables", "400,20", "400,")).findings
     assert (finding.rule, finding.severity) == ("cable_withstand", "not checked")
 

@@ -19,6 +19,7 @@ from windrelay.engine.reports.pdf import pdf_report
 from windrelay.engine.reports.workbook import workbook_report
 from windrelay.engine.results import advice
 from windrelay.engine.results.columns import as_text
+from windrelay.engine.results.relay_tables import for_reading
 
 DAY = dt.date(2027, 3, 1)
 
@@ -67,7 +68,7 @@ def test_the_first_page_holds_the_decision():
 )
 def test_pdf_and_workbook_show_the_same_rows(title):
     table, text = report().tables[title], " ".join(pdf_pages())
-    printed = [name for name in table.columns if name not in ("beta", "gamma")]
+    printed = (for_reading(table) if title == "Settings" else table).columns
     for row in book()[title].iter_rows(min_row=2, values_only=True):
         cells = {
             n: v.date() if isinstance(v, dt.datetime) else v
@@ -135,7 +136,10 @@ def test_the_format_1_fixture_opens_whole():
             else new == old
         )
 
-    assert holds(json.loads(opened.decision().to_bytes()), stored)
+    assert stored["format"] == 1
+    assert holds(json.loads(opened.decision().to_bytes()), {**stored, "format": 2})
+    # As the release that wrote the file computes it.
+    assert opened.problem.study.fingerprint.startswith("2ea86402fb6a544c3a84aeaf")
 
 
 def changed(change):
@@ -158,7 +162,7 @@ def test_opening_checks_the_settings_again():
 @pytest.mark.parametrize(
     "data, hint",
     [
-        (lambda: changed(lambda content: content.update(format=2)), "Upgrade windrelay"),
+        (lambda: changed(lambda content: content.update(format=3)), "Upgrade windrelay"),
         (lambda: changed(lambda content: content["settings"].pop()), "no setting for"),
         (lambda: changed(lambda content: content["plan"]["starts"].pop()), "one date for each job"),
         (lambda: changed(lambda content: content["study"]["cables"].clear()), "no such cable"),
@@ -196,7 +200,7 @@ def test_two_decisions_are_compared_by_what_differs():
     other = replace(report(), label="Solution 1", chosen=report().fastest, note="")
     items = compare_decisions(report().decision(), other.decision()).set_index("item")
     assert items.loc["Energy lost (MWh/year)"].tolist() == [
-        f"{r.chosen.ens_mwh:,.1f}" for r in (report(), other)
+        as_text("ens_mwh", r.chosen.ens_mwh) for r in (report(), other)
     ]
     assert "Note" in items.index and any(item.startswith("Relay") for item in items.index)
     assert not any(item.startswith(("Option", "Job", "Table")) for item in items.index)

@@ -1,0 +1,119 @@
+"""Settings as they are entered: in each device's own terms, and on the CTs' secondary side."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from windrelay.engine.audit.instruments import accuracy_limit
+from windrelay.engine.curves import CUSTOM
+from windrelay.engine.study.devices import model_of, secondary_a
+from windrelay.engine.study.model import Study
+from windrelay.engine.study.relay_models import RelayModel, Role
+from windrelay.engine.study.schema import Relay
+from windrelay.engine.study.setting import Setting
+
+
+def _roles(
+    study: Study, settings: Sequence[Setting]
+) -> Iterator[tuple[Relay, RelayModel, Setting, Role]]:
+    """Yield each modelled relay's stages. One that no relay uses is left as the device has it."""
+    by_name = {setting.relay: setting for setting in settings}
+    high_sets = "high_set" in study.options.stages or any(s.high_set_a for s in settings)
+    for relay in study.relays:
+        if model := model_of(relay):
+            setting, roles = by_name[relay.relay], list[Role](["phase"])
+            if high_sets:
+                roles.append("high_set")
+            if setting.earth_pickup_a:
+                own = relay.earth_ct_ratio and "own_earth" in model.parameters
+                roles.append("own_earth" if own else "earth")
+            yield from ((relay, model, setting, role) for role in roles)
+
+
+def _digits(value: float) -> str:
+    """Write two decimals, or as many more as the value has."""
+    whole, _, part = f"{value:.4f}".partition(".")
+    return f"{whole}.{part.rstrip('0'):0<2}"
+
+
+def _entries(
+    relay: Relay, model: RelayModel, setting: Setting, role: Role
+) -> Iterator[tuple[str, str, str]]:
+    names = model.parameters[role]
+    curve, tms, mc = setting.curve, setting.tms, setting.mc
+    if role == "high_set":
+        mc = (setting.high_set_a or 0.0) / relay.ct_ratio
+    elif role != "phase":
+        curve, tms = setting.earth_curve or "", setting.earth_tms or 0.0
+        mc = (setting.earth_pickup_a or 0.0) / (relay.earth_ct_ratio or relay.ct_ratio)
+    if not mc:
+        yield names.pickup, names.off, ""
+        return
+    if names.curve:
+        yield names.curve, model.curves.get(curve, curve), ""
+    yield (
+        names.pickup,
+        _digits(mc * (model.secondary_a or 1)),
+        "A secondary" if model.secondary_a else "× In",
+    )
+    if names.tms:
+        yield names.tms, _digits(tms), ""
+    if names.curve and curve == CUSTOM:
+        constants = {"beta": setting.beta, "alpha": 0.0, "gamma": setting.gamma, "one": 1.0}
+        yield from (
+            (name, _digits(constants[k]), "") for k, name in model.custom_parameters.items()
+        )
+    yield from names.fixed
+
+
+def device_sheet(study: Study, settings: Sequence[Setting]) -> pd.DataFrame:
+    """Return the parameters to enter in each relay that has a model."""
+    rows = [
+        (relay.relay, model.parameters[role].function, *entry, model.title)
+        for relay, model, setting, role in _roles(study, settings)
+        for entry in _entries(relay, model, setting, role)
+    ]
+    return pd.DataFrame(rows, columns=["relay", "function", "parameter", "entry", "unit", "model"])
+
+
+def device_notes(study: Study, settings: Sequence[Setting]) -> list[str]:
+    """Return what the engineer must see to in the devices on the sheet, or confirm."""
+    notes = (
+        f"{model.title.partition(',')[0]}: {model.notes[role]}"
+        for _, model, _, role in _roles(study, settings)
+        if role in model.notes
+    )
+    return list(dict.fromkeys(notes))
+
+
+def secondary_table(study: Study, settings: Sequence[Setting]) -> pd.DataFrame:
+    """Return each relay's CTs, and its pickups as multiples of their ratings and in secondary A.
+
+    A core-balance CT's secondary rating is not in the study, so it gets only the multiple.
+    """
+    by_name, rows = {setting.relay: setting for setting in settings}, []
+    for relay in study.relays:
+        setting, rated_a = by_name[relay.relay], secondary_a(relay) or np.nan
+        high_set_mc = (setting.high_set_a or np.nan) / relay.ct_ratio
+        earth_mc = (setting.earth_pickup_a or np.nan) / (relay.earth_ct_ratio or relay.ct_ratio)
+        earth_ct = (
+            f"{relay.earth_ct_ratio:,g} A core-balance"
+            if relay.earth_ct_ratio
+            else "phase CTs summed"
+        )
+        rows.append(
+            {
+                "relay": relay.relay,
+                "ct": f"{relay.ct_ratio:,g}" + f"/{rated_a:g}" * (rated_a > 0) + " A",
+                "mc": setting.mc,
+                "pickup_secondary_a": setting.mc * rated_a,
+                "high_set_mc": high_set_mc,
+                "high_set_secondary_a": high_set_mc * rated_a,
+                "earth_ct": earth_ct if setting.earth_pickup_a else None,
+                "earth_mc": earth_mc,
+                "earth_secondary_a": np.nan if relay.earth_ct_ratio else earth_mc * rated_a,
+                "accuracy_limit": accuracy_limit(relay) or np.nan,
+            }
+        )
+    return pd.DataFrame(rows).dropna(axis="columns", how="all")
