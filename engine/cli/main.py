@@ -1,47 +1,108 @@
-"""The entry point: parse the command, run it, and turn errors into exit statuses."""
+"""The entry point: parse the command, run it, and turn errors into exit statuses.
+
+Only the command that is asked for is imported, so that the help comes at once.
+"""
 
 import io
+import json
 import os
 import sys
+import traceback
 from argparse import ArgumentParser
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict
-from importlib.metadata import version
+from importlib import import_module
+from types import ModuleType
+from typing import NamedTuple, NoReturn
 
-from windrelay.engine.cli import check, compare, documents, launch, maintenance, optimise
-from windrelay.engine.cli.output import note, print_json
 from windrelay.engine.errors import NoSolutionError, StudyError
-from windrelay.engine.planning.jobs import NoPlanError
 
-NO_SETTINGS, BAD_INPUT, INTERRUPTED = 1, 2, 130
-
-_COMMANDS = (
-    (launch.dashboard, launch.configure),
-    (optimise.solve, optimise.configure),
-    (optimise.front, optimise.configure),
-    (optimise.currents, optimise.configure_currents),
-    (check.check, check.configure),
-    (maintenance.outage, maintenance.configure_outage),
-    (maintenance.plan, maintenance.configure_plan),
-    (documents.report, documents.configure_report),
-    (documents.export, documents.configure_export),
-    (documents.template, documents.configure_template),
-    (documents.quickstart, documents.configure_quickstart),
-    (compare.compare, compare.configure),
-)
+NO_SETTINGS, BAD_INPUT, FAILED, INTERRUPTED = 1, 2, 3, 130
+DEBUG_VARIABLE = "WINDRELAY_DEBUG"
 
 
-def _parser() -> ArgumentParser:
-    parser = ArgumentParser(
+class Command(NamedTuple):
+    """The module with the function of a command's name, and the function that adds its flags."""
+
+    module: str
+    configure: str
+    help: str
+
+
+COMMANDS = {
+    "dashboard": Command("launch", "configure", "Open the dashboard."),
+    "solve": Command("optimise", "configure", "Find the fastest settings."),
+    "front": Command(
+        "optimise", "configure", "Find the trade-off between speed and energy not supplied."
+    ),
+    "currents": Command(
+        "optimise", "configure_currents", "Print the fault currents as a faults table."
+    ),
+    "check": Command("check", "configure", "Audit settings; the status is 1 if there is an error."),
+    "outage": Command(
+        "maintenance",
+        "configure_outage",
+        "Find the switching that loses least with some feeders out, and its caps.",
+    ),
+    "plan": Command(
+        "maintenance", "configure_plan", "Place maintenance jobs where they lose the least energy."
+    ),
+    "report": Command(
+        "documents",
+        "configure_report",
+        "Write the report of a study's solution, or of a saved decision.",
+    ),
+    "export": Command(
+        "documents",
+        "configure_export",
+        "Write a study as a workbook, a zip or a folder of CSV files.",
+    ),
+    "template": Command(
+        "documents", "configure_template", "Write an empty workbook with help and drop-down lists."
+    ),
+    "quickstart": Command(
+        "documents",
+        "configure_quickstart",
+        "Write a complete study from a few figures, with the rest assumed and marked.",
+    ),
+    "compare": Command(
+        "compare", "configure", "Compare the searches over many seeds, or the thesis's cases."
+    ),
+}
+
+
+class _UsageError(StudyError):
+    """The command line is wrong. Argparse's own words about it are printed already."""
+
+
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        with suppress(SystemExit):
+            super().error(message)
+        raise _UsageError(message)
+
+
+def _module(command: str) -> ModuleType:
+    return import_module(f"{__package__}.{COMMANDS[command].module}")
+
+
+def _parser(chosen: str) -> ArgumentParser:
+    parser = _Parser(
         prog="windrelay",
         description="Overcurrent relay settings for wind farms. With no command: the dashboard.",
     )
-    parser.add_argument("--version", action="version", version=f"windrelay {version('windrelay')}")
+    release = ""
+    if chosen == "--version":
+        from importlib.metadata import version
+
+        release = version("windrelay")
+    parser.add_argument("--version", action="version", version=f"windrelay {release}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for run, configure in _COMMANDS:
-        command = commands.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
-        command.set_defaults(run=run)
-        configure(command)
+    for name, command in COMMANDS.items():
+        own = commands.add_parser(name, help=command.help, description=command.help)
+        if name == chosen:
+            getattr(_module(name), command.configure)(own)
     return parser
 
 
@@ -52,26 +113,60 @@ def main(argv: Sequence[str] | None = None) -> int:
         words.insert(0, "dashboard")
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")
-    args = _parser().parse_args(words)
-    as_json = getattr(args, "json", False)
+    as_json = any(word in ("--js", "--jso", "--json") for word in words)
     try:
-        status: int = args.run(args)
+        args = _parser(words[0]).parse_args(words)
+        as_json = getattr(args, "json", False)
+        status: int = getattr(_module(args.command), args.command)(args)
         sys.stdout.flush()
-    except StudyError as error:
-        note(f"The input cannot be used:\n{error}")
-        if as_json:
-            print_json({"error": str(error), "issues": [asdict(issue) for issue in error.issues]})
-        return BAD_INPUT
-    except NoSolutionError as error:
-        heading = "No plan was made." if isinstance(error, NoPlanError) else "No feasible settings."
-        note(f"{heading}\n{error}")
-        if as_json:
-            empty = (optimise.NO_SOLUTION | maintenance.NO_SOLUTION).get(args.command, {})
-            print_json({"feasible": False, "reasons": error.reasons, **empty})
-        return NO_SETTINGS
-    except KeyboardInterrupt:
-        return INTERRUPTED
-    except BrokenPipeError:  # The reader, such as head, has all that it wants.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+    except (Exception, KeyboardInterrupt, SystemExit) as error:
+        # Rich answers a closed pipe with an exit of its own.
+        if isinstance(error, BrokenPipeError) or isinstance(error.__context__, BrokenPipeError):
+            _drop_output()  # The reader, such as head, has all that it wants.
+            return 0
+        if isinstance(error, SystemExit):
+            raise
+        status, message, content = _explained(error, words[0])
+        with suppress(OSError):
+            print(message, end="\n" * bool(message), file=sys.stderr)
+        try:
+            if as_json:
+                print(json.dumps(content, indent=2))
+            sys.stdout.flush()
+        except OSError:
+            _drop_output()
     return status
+
+
+def _explained(error: BaseException, command: str) -> tuple[int, str, dict[str, object]]:
+    """Return an error's exit status, its message, and what ``--json`` prints."""
+    if isinstance(error, StudyError):
+        message = "" if isinstance(error, _UsageError) else f"The input cannot be used:\n{error}"
+        return BAD_INPUT, message, {"error": str(error), "issues": list(map(asdict, error.issues))}
+    if isinstance(error, NoSolutionError):
+        heading = getattr(error, "heading", "No feasible settings.")
+        empty = getattr(_module(command), "NO_SOLUTION", {}).get(command, {})
+        content = {"feasible": False, "reasons": error.reasons, **empty}
+        return NO_SETTINGS, f"{heading}\n{error}", content
+    if os.environ.get(DEBUG_VARIABLE):
+        traceback.print_exception(error)
+    detail = " ".join(str(error).split())[:300]
+    if isinstance(error, KeyboardInterrupt):
+        message = "Interrupted."
+    elif isinstance(error, MemoryError):
+        message = "There is not enough memory. Close other programs, or study fewer outages."
+    elif isinstance(error, OSError):
+        message = f"The system refused to read or write: {detail}."
+    else:
+        message = (
+            f"windrelay failed unexpectedly ({type(error).__name__}: {detail}). "
+            f"Set {DEBUG_VARIABLE}=1 to see where."
+        )
+    status = INTERRUPTED if isinstance(error, KeyboardInterrupt) else FAILED
+    return status, message, {"error": message, "issues": []}
+
+
+def _drop_output() -> None:
+    """Keep Python from failing again, as it exits, on what standard output still holds."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -18,6 +18,8 @@ Day = Annotated[dt.date, Field(ge=dt.date(1970, 1, 1), le=dt.date(2200, 1, 1))]
 class NoPlanError(NoSolutionError):
     """The jobs cannot be placed, or no plan was found in time."""
 
+    heading = "No plan was made."
+
 
 class Job(Row):
     """Work that keeps one feeder out, and one crew busy, for some whole days in a row."""
