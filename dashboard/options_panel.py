@@ -1,30 +1,59 @@
 """The study's options and the search's controls, as the Trade-off page offers them."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from windrelay.dashboard.session import Session
-from windrelay.dashboard.widgets import bound
+from windrelay.dashboard.widgets import bound, folded
 from windrelay.engine.curves import CURVE_CODES, STANDARD_CURVES
 from windrelay.engine.methods.request import METHODS
+from windrelay.engine.rules import selectivity
+from windrelay.engine.rules.catalogue import BOUNDING_RULES
 from windrelay.engine.study.cases import CASES
 from windrelay.engine.study.columns import columns_of
 from windrelay.engine.study.keys import Options
+from windrelay.engine.study.presets import case_keys
 
 _OWN = "The study's own"
 _CHANGED = "Changed below"
 _NUMBERS = {
     "cti_s": ("Backup margin, CTI (s)", 0.01),
+    "load_margin": ("Pickup over load, at least", 0.01),
+    "sensitivity_margin": ("Pickup over fault, at most", 0.05),
     "t_max_s": ("Desired longest trip (s)", 0.01),
     "penalty": ("Penalty per second over it", 1.0),
     "backup_weight": ("Weight of backup times", 0.5),
-    "load_margin": ("Pickup over load, at least", 0.01),
-    "sensitivity_margin": ("Pickup over fault, at most", 0.05),
     "capacity_factor": ("Capacity factor (0 to 1)", 0.01),
     "household_kwh_per_month": ("Household use (kWh/month)", 1.0),
 }
+_ONLY_IN_TOTAL_TIME = ("penalty", "backup_weight")
+_RULE_NUMBERS = {
+    "max_pickup_multiple": ("Pickup over rating, at most", 0.1),
+    "max_clearing_s": ("Weakest fault cleared in (s)", 0.1),
+    "ride_through_s": ("Ride-through (s)", 0.1),
+    "turbine_clearing_s": ("A turbine clears itself in (s)", 0.05),
+    "voltage_factor": ("Voltage factor, c", 0.05),
+    "high_set_margin": ("High-set margin", 0.05),
+    "earth_margin": ("Earth pickup margin", 0.05),
+    "earth_fault_ohm": ("Earth faults up to (Ω)", 5.0),
+    "power_factor": ("Turbines' power factor", 0.01),
+    "weibull_k": ("Wind's Weibull shape", 0.1),
+}
+_CHOICES = {
+    "speed": ("Speed is", {"clearing": "Mean clearing time", "thesis": "Total protection time"}),
+    "above_limit": (
+        "Output that cannot be carried is",
+        {"curtailed": "Capped by the operator", "lost": "Lost with its whole string"},
+    ),
+}
+_RULES = {
+    selectivity.NAME: selectivity.TITLE,
+    **{name: rule.title for name, rule in BOUNDING_RULES.items()},
+}
+_MORE_STAGES = {"high_set": "High-set (50)", "earth": "Earth (51N)"}
 
 
 def _option(visitor: Session, key: str, shown: object = None) -> dict[str, Any]:
@@ -34,16 +63,17 @@ def _option(visitor: Session, key: str, shown: object = None) -> dict[str, Any]:
 
 
 def _presets(visitor: Session) -> None:
-    own = visitor.loaded[visitor.current].options
+    own, keys = visitor.loaded[visitor.current].options, visitor.study.options
     presets = {_OWN: own.model_dump()} | {
-        f"Case {name}: {case.summary}": case.options for name, case in CASES.items()
+        f"Case {name}: {case.summary}": case_keys(case, keys) for name, case in CASES.items()
     }
-    now = visitor.study.options.model_dump()
-    matching = next((name for name, keys in presets.items() if now | keys == now), _CHANGED)
+    now = keys.model_dump()
+    matching = next((name for name, given in presets.items() if now | given == now), _CHANGED)
     st.selectbox(
         "Preset",
         [*presets] + [_CHANGED] * (matching == _CHANGED),
-        help="Cases A to L are the options compared in the thesis behind this tool.",
+        help="Cases A to L are those of the thesis behind this tool. Each switches to its model, "
+        "which keeps none of the protection rules.",
         **bound("preset", matching, lambda name: visitor.set_options(presets.get(name, {}))),
     )
 
@@ -60,11 +90,17 @@ def options_panel(visitor: Session) -> None:
     ohms = " ".join(f"{ohm:.10g}" for ohm in study.impedances_ohm)
     right.text_input("Fault resistances (Ω)", **_option(visitor, "fault_impedances_ohm", ohms))
     with st.container(horizontal=True):
-        for key, (label, step) in _NUMBERS.items():
-            st.number_input(
-                label, value=None, step=step, format="%g", width=210, **_option(visitor, key)
+        for key, (label, words) in _CHOICES.items():
+            st.selectbox(
+                label,
+                list(words),
+                format_func=words.__getitem__,
+                width=260,
+                **_option(visitor, key),
             )
-    if study.scenarios:
+    idle = _ONLY_IN_TOTAL_TIME if options.speed == "clearing" else ()
+    _numbers(visitor, {key: shown for key, shown in _NUMBERS.items() if key not in idle})
+    if study.groups:
         groups = list(options.scenario_groups or study.groups)
         st.multiselect(
             "Outages studied",
@@ -74,9 +110,50 @@ def options_panel(visitor: Session) -> None:
             ),
         )
         st.toggle(
-            "Keep the margins during outages too", **_option(visitor, "coordinate_in_scenarios")
+            "Keep the margins and rules during outages too",
+            **_option(visitor, "coordinate_in_scenarios"),
         )
+    folded("Protection rules and stages", lambda: _rules(visitor))
     _search_controls(visitor)
+
+
+def _numbers(visitor: Session, numbers: Mapping[str, tuple[str, float]]) -> None:
+    with st.container(horizontal=True):
+        for key, (label, step) in numbers.items():
+            st.number_input(
+                label, value=None, step=step, format="%g", width=210, **_option(visitor, key)
+            )
+
+
+def _rules(visitor: Session) -> None:
+    keys = visitor.study.options
+
+    def enforce(rules: list[str]) -> None:
+        visitor.set_options(
+            {"enforce": ["all"] if len(rules) == len(_RULES) else rules or ["none"]}
+        )
+
+    def set_stages(stages: list[str]) -> None:
+        visitor.set_options({"stages": ["phase", *(s for s in _MORE_STAGES if s in stages)]})
+
+    st.pills(
+        "Rules that the settings must keep",
+        list(_RULES),
+        selection_mode="multi",
+        format_func=_RULES.__getitem__,
+        help="The audit still warns of a rule that is switched off.",
+        **bound("enforce", [rule for rule in _RULES if rule in keys.enforced], enforce),
+    )
+    st.pills(
+        "Stages set beside the phase stage",
+        list(_MORE_STAGES),
+        selection_mode="multi",
+        format_func=_MORE_STAGES.__getitem__,
+        help="The earth stage is set only where the study has earthing data.",
+        **bound("stages", [stage for stage in _MORE_STAGES if stage in keys.stages], set_stages),
+    )
+    _numbers(visitor, _RULE_NUMBERS)
+    st.caption("The defaults are rules of thumb, not a standard's figures.")
 
 
 def _search_controls(visitor: Session) -> None:

@@ -1,5 +1,6 @@
 """The Pareto chart: speed against energy not supplied."""
 
+import math
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -7,15 +8,19 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from windrelay.dashboard.figures.style import literal, new_figure
-from windrelay.engine import Audit
+from windrelay.engine.results.advice import FASTEST
 from windrelay.engine.results.audit_tables import counted
+from windrelay.engine.results.baseline import Baseline
+from windrelay.engine.results.columns import as_text
 from windrelay.engine.results.looks import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
+from windrelay.engine.results.rounding import mwh
+from windrelay.engine.results.speed import Speed
 
 _LOOKS: tuple[dict[str, Any], ...] = (
     {
         "mode": "lines+markers",
         "line": {"color": BLUE, "width": 1, "shape": "hv"},
-        "marker": {"size": 9},
+        "marker": {"size": 8},
     },
     {
         "mode": "markers",
@@ -23,10 +28,16 @@ _LOOKS: tuple[dict[str, Any], ...] = (
     },
     {"mode": "markers", "marker": {"size": 14, "color": PURPLE, "symbol": "star"}},
 )
+_FARTHEST = 3.0
+"""A baseline more than this many of the front's widths away would squeeze the front to nothing."""
 
 
 def pareto_figure(
-    table: pd.DataFrame, groups: Mapping[str, Collection[str]], chosen: str, today: Audit | None
+    table: pd.DataFrame,
+    groups: Mapping[str, Collection[str]],
+    chosen: str,
+    speed: Speed,
+    baseline: Baseline,
 ) -> go.Figure:
     """Draw a ``solutions_table``. ``groups`` gives the labels of the front, the search and others.
 
@@ -34,8 +45,8 @@ def pareto_figure(
     """
     figure = new_figure(
         440,
-        "Total protection time (s): further left is faster",
-        "Energy not supplied (MWh/year)",
+        f"{speed.name} ({speed.unit}): further left is faster",
+        "Energy lost to outages (MWh/year)",
         showlegend=True,
         hovermode="closest",
     )
@@ -44,48 +55,38 @@ def pareto_figure(
         rows = table[table["solution"].isin(list(labels))]
         if len(rows):
             figure.add_scatter(
-                x=rows["objective_s"].tolist(),
+                x=rows[speed.column].tolist(),
                 y=rows["ens_mwh"].tolist(),
                 name=name,
                 customdata=[[label] for label in rows["solution"]],
-                hovertext=[_describe(row) for row in rows.to_dict("records")],
+                hovertext=[_describe(row, speed) for row in rows.to_dict("records")],
                 hoverinfo="text",
                 unselected={"marker": {"opacity": 1}},
                 **look,
             )
-    if today and today.objective_s < float("inf"):
-        figure.add_scatter(
-            x=[today.objective_s],
-            y=[today.ens_mwh],
-            name=f"Today ({counted(today.count('error'), 'error')})",
-            mode="markers",
-            marker={"size": 14, "color": RED, "symbol": "x"},
-            hovertemplate="Today: %{y:,.1f} MWh/year, %{x:.4f} s<extra></extra>",
-        )
-    elif today:
-        name = f"Today ({counted(today.count('error'), 'error')}; a relay never trips)"
-        figure.add_hline(
-            today.ens_mwh, line={"color": RED, "dash": "dot"}, name=name, showlegend=True
-        )
+    if baseline.kind != "fastest":
+        _mark_baseline(figure, table[speed.column], speed, baseline)
     picked = table[table["solution"] == chosen]
     figure.add_scatter(
-        x=picked["objective_s"].tolist(),
+        x=picked[speed.column].tolist(),
         y=picked["ens_mwh"].tolist(),
         name="Chosen",
         mode="markers",
         marker={"size": 22, "color": GREEN, "symbol": "circle-open", "line": {"width": 3}},
         hoverinfo="skip",
     )
-    for row in table[table["mark"] != ""].to_dict("records"):
-        last = row["objective_s"] == table["objective_s"].max() and len(table) > 1
+    marked = table[table["mark"] != ""]
+    for row in marked.to_dict("records"):
+        first = row["mark"].startswith(FASTEST)
+        last = not first and row[speed.column] == marked[speed.column].max()
         figure.add_annotation(
-            x=row["objective_s"],
+            x=row[speed.column],
             y=row["ens_mwh"],
-            text=f"<b>{row['mark']}</b><br>slowest trip {row['slowest_ms']:,.0f} ms",
+            text=f"<b>{row['mark']}</b><br>{_figures(row, speed)}",
             align="left",
             xanchor="right" if last else "left",
-            ax=-30 if last else 36,
-            ay=26 if last else 0 if row["mark"] == "Fastest" else -48,
+            ax=-24 if last else 36,
+            ay=32 if last else 0 if first else -48,
             arrowcolor=GREY,
             arrowwidth=1,
             standoff=8,
@@ -93,10 +94,54 @@ def pareto_figure(
     return figure
 
 
-def _describe(row: Mapping[Any, Any]) -> str:
-    return (
-        f"<b>{literal(row['solution'])}</b><br>{row['ens_mwh']:,.1f} MWh/year, "
-        f"{row['households']:,.0f} households for a month<br>"
-        f"Slowest trip {row['slowest_ms']:,.0f} ms "
-        f"({literal(row['slowest_relay'])})<br>Total time {row['objective_s']:.4f} s"
+def _mark_baseline(
+    figure: go.Figure, speeds: "pd.Series[float]", speed: Speed, baseline: Baseline
+) -> None:
+    """Draw it as a point; as a level if it is too slow to share the axis."""
+    x, width = baseline.objective_s * speed.per_second, speeds.max() - speeds.min()
+    errors = f" ({counted(baseline.errors, 'error')})" * (baseline.kind == "today")
+    title, time = f"<b>{baseline.title}</b>{errors}", speed.text(baseline.objective_s)
+    if math.isinf(x) or (width and x > speeds.max() + _FARTHEST * width):
+        why = "a fault is never cleared" if math.isinf(x) else f"off to the right, at {time}"
+        figure.add_hline(
+            baseline.ens_mwh,
+            line={"color": RED, "dash": "dot"},
+            annotation={"text": f"{title}: {mwh(baseline.ens_mwh)}; {why}"},
+            annotation_position="top right",
+        )
+        return
+    text = f"{title}<br>{time}, {mwh(baseline.ens_mwh)}"
+    figure.add_scatter(
+        x=[x],
+        y=[baseline.ens_mwh],
+        name=baseline.title,
+        mode="markers",
+        marker={"size": 14, "color": RED, "symbol": "x"},
+        hovertext=text,
+        hoverinfo="text",
     )
+    right = x > speeds.median()
+    figure.add_annotation(
+        x=x,
+        y=baseline.ens_mwh,
+        text=text,
+        align="right" if right else "left",
+        xanchor="right" if right else "left",
+        xshift=-12 if right else 12,
+        showarrow=False,
+    )
+
+
+def _figures(row: Mapping[Any, Any], speed: Speed) -> str:
+    return f"{speed.text(row[speed.column] / speed.per_second)}, {mwh(row['ens_mwh'])}"
+
+
+def _describe(row: Mapping[Any, Any], speed: Speed) -> str:
+    lines = [
+        f"<b>{literal(row['solution'])}</b>",
+        f"{speed.name}: {as_text(speed.column, row[speed.column])} {speed.unit}",
+        f"Lost: {as_text('ens_mwh', row['ens_mwh'])} MWh a year",
+    ]
+    if "uncapped_mwh" in row:
+        lines.append(f"If nobody caps: up to {mwh(row['uncapped_mwh'])}")
+    return "<br>".join(lines)

@@ -1,62 +1,91 @@
-"""Energy: what outages cost with the chosen settings."""
+"""Energy: what outages cost with the chosen settings, and the operator's caps."""
 
 import pandas as pd
 import streamlit as st
 
 from windrelay.dashboard import frame, widgets
 from windrelay.dashboard.figures.energy import energy_figure
-from windrelay.engine.results.columns import as_text
-from windrelay.engine.results.energy import EnergyTables
+from windrelay.dashboard.widgets import plain
+from windrelay.dashboard.yardstick import compared, offer_yardsticks
+from windrelay.engine.network.outage_lists import why_no_outages
+from windrelay.engine.planning.outage_caps import caps_table
+from windrelay.engine.results.energy import EnergyTables, generated_note
+from windrelay.engine.results.rounding import mwh
+
+MOST_BARS = 30
 
 
 def details(table: pd.DataFrame, by: str) -> None:
-    widgets.table(table)
+    main = [table.columns[0], "hours_per_year", "ens_mwh", "saved_mwh", "uncapped_mwh"]
+    more = st.toggle("All columns", key=f"all by {by}")
+    shown = table if more else table.filter(main)
+    widgets.table(shown.rename(columns={"ens_mwh": "lost_mwh"}) if by == "month" else shown)
     widgets.csv_button(f"Download by {by} (CSV)", table, f"energy-by-{by}.csv")
+
+
+def outages() -> None:
+    st.subheader("By outage", anchor=False)
+    table = energy.by_outage()
+    drawn = table
+    if len(table) > MOST_BARS:
+        drawn = table.nlargest(MOST_BARS, "ens_mwh")
+        st.caption(
+            f"The {MOST_BARS} that lose most, of {len(table):,}: {mwh(drawn['ens_mwh'].sum())} "
+            "a year. The table has them all."
+        )
+    widgets.chart(energy_figure(drawn, "MWh/year", summary.baseline.name), "by_outage")
+    widgets.folded("Table by outage", lambda: details(table, "outage"))
+
+
+def caps() -> None:
+    st.subheader("Caps for the operator", anchor=False)
+    table = caps_table(work.problem, work.chosen.settings)
+    if table.empty:
+        st.markdown("None is needed: in every outage, each string carries its full output.")
+        return
+    st.markdown(
+        f"In {table['scenario'].nunique():,} of the {len(work.problem.outages.names):,} outages, a "
+        "string cannot carry its full output. Held to these caps, it neither trips nor overloads."
+    )
+    widgets.table(table, height=min(38 + 35 * len(table), 320))
+    widgets.csv_button("Download the caps (CSV)", table, "caps.csv")
+
+
+def months() -> None:
+    st.subheader("By month", anchor=False)
+    table = energy.by_month()
+    if table.empty:
+        st.caption(
+            "This study gives only the year's capacity factor. Add monthly ones to see more."
+        )
+        return
+    low, _, high = energy.by_wind().to_dict("records")
+    st.markdown(
+        "Outages are spread evenly over the year, so the loss follows the wind. If all came in the "
+        f"calmest month, the year would lose {mwh(low['ens_mwh'])}; in the windiest, "
+        f"{mwh(high['ens_mwh'])}."
+    )
+    widgets.chart(energy_figure(table, "MWh", summary.baseline.name), "by_month")
+    widgets.folded("Table by month", lambda: details(table, "month"))
+    widgets.folded("Table by wind", lambda: details(energy.by_wind(), "wind"))
 
 
 work = frame.begin("Energy")
 if not work.problem.outages.names:
-    st.info(
-        "This study has no outages, so there is no energy to count. "
-        "They need a network and its wind."
-    )
+    st.info(plain(why_no_outages(work.problem.study) or "No outage is studied."))
     st.stop()
 frame.require_solution(work)
-frame.show_generated(work)
-energy = EnergyTables(work.problem, work.chosen.settings, work.fastest.settings)
-total = energy.total()
+summary = compared(work)
+energy = EnergyTables(work.problem, work.chosen.settings, summary.baseline.settings)
 
 with st.container(horizontal=True):
-    widgets.metric("Not supplied in a year", "ens_mwh", total["ens_mwh"], "MWh")
-    widgets.metric("Households for a month", "households", total["households"])
-    widgets.metric("Saved against the fastest", "saved_mwh", total["saved_mwh"], "MWh")
-st.markdown(
-    f"Of that energy, **{total['isolated_mwh']:,.1f} MWh** belongs to turbines that the outages "
-    f"**isolate** whatever the settings, and **{total['tripped_mwh']:,.1f} MWh** to turbines lost "
-    "when a relay **trips** on transferred load. Only the second part depends on your choice. One "
-    f"household uses {work.problem.options.household_kwh_per_month:g} kWh a month."
-)
-
-st.subheader("By outage", anchor=False)
-by_outage = energy.by_outage()
-widgets.chart(energy_figure(by_outage, "MWh/year"), "by_outage")
-widgets.folded("Table by outage", lambda: details(by_outage, "outage"))
-
-st.subheader("By month", anchor=False)
-by_month = energy.by_month()
-if by_month.empty:
-    st.info("This study gives only the year's capacity factor. Add monthly ones to see more here.")
-    st.stop()
-st.caption("Outages are spread evenly over the year, so the loss follows the wind.")
-widgets.chart(energy_figure(by_month, "MWh"), "by_month")
-widgets.folded("Table by month", lambda: details(by_month, "month"))
-
-st.subheader("Lowest, mean and highest wind", anchor=False)
-st.caption("The year's loss if every outage came in the calmest month, or in the windiest.")
-by_wind = energy.by_wind()
-with st.container(horizontal=True):
-    for row in by_wind.to_dict("records"):
-        factor = as_text("capacity_factor_pct", row["capacity_factor_pct"])
-        label = f"{row['wind']}, capacity factor {factor}%"
-        widgets.metric(label, "ens_mwh", row["ens_mwh"], "MWh/year")
-widgets.table(by_wind)
+    for figure in (summary.lost, *summary.savings):
+        with st.container(border=True, width="content", gap=None):
+            st.metric(figure.label, plain(figure.value), help=figure.help or None, width="content")
+            st.caption(plain(figure.note), width="content")
+offer_yardsticks(work)
+st.markdown(plain(energy.split))
+st.caption(plain(f"{summary.energy_model} {generated_note(work.problem.study) or ''}"))
+outages()
+caps()
+months()

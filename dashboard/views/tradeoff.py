@@ -7,12 +7,14 @@ from windrelay.dashboard.figures.pareto import pareto_figure
 from windrelay.dashboard.options_panel import options_panel
 from windrelay.dashboard.session import session
 from windrelay.dashboard.widgets import plain
+from windrelay.dashboard.yardstick import compared, offer_yardsticks
 from windrelay.engine import NoSolutionError, StudyError
 from windrelay.engine.methods.fronts import best_within
 from windrelay.engine.methods.request import Request
-from windrelay.engine.results import advice
-from windrelay.engine.results.audit_tables import gain_over_today
-from windrelay.engine.results.columns import OBJECTIVE
+from windrelay.engine.results import advice, scope
+from windrelay.engine.results.columns import HEADINGS
+from windrelay.engine.results.rounding import ms
+from windrelay.engine.results.speed import CLEARING, speed_of
 
 try:
     work = frame.begin("Trade-off")
@@ -24,9 +26,8 @@ if work.impossible:
     frame.show_reasons(work.impossible)
     st.stop()
 frame.require_solution(work)
-problem = work.problem
-frame.show_generated(work)
-table = advice.solutions_table(problem, work.solutions, work.marks, work.fastest)
+problem, summary, speed = work.problem, compared(work), speed_of(work.problem)
+table = advice.solutions_table(problem, work.solutions, work.marks, summary.baseline)
 chart_key, table_key = (
     f"{name} {work.study.fingerprint} {work.label}" for name in ("pareto", "rows")
 )
@@ -42,6 +43,57 @@ def choose_row() -> None:
     selection = st.session_state[table_key].selection
     for row in selection.rows or [row for row, _ in selection.cells]:
         work.choose(table["solution"][row])
+
+
+def limit_form() -> None:
+    clearing = speed is CLEARING
+    with st.form("limit", border=False):
+        row = st.container(horizontal=True, vertical_alignment="bottom")
+        time_ms = row.number_input(
+            f"{speed.name if clearing else 'Slowest close-in trip'}, at most (ms)",
+            1.0,
+            value=None,
+            step=10.0,
+            format="%g",
+            width=250,
+            help=speed.meaning if clearing else HEADINGS["slowest_ms"].help,
+        )
+        ens_mwh = row.number_input(
+            "At most this lost (MWh/year)", 0.0, value=None, step=100.0, format="%g", width=220
+        )
+        if not row.form_submit_button("Find"):
+            return
+        limits = [f"{v:,g} {u}" for v, u in ((time_ms, "ms"), (ens_mwh, "MWh")) if v is not None]
+        time_s = None if time_ms is None else time_ms / 1e3
+        slowest_s, objective_s = (None, time_s) if clearing else (time_s, None)
+        try:
+            if not limits:
+                raise StudyError("Type at least one limit.")
+            with widgets.progress_bar() as progress:
+                request = Request(seed=work.session.request.seed)
+                found = best_within(problem, request, slowest_s, ens_mwh, progress, objective_s)
+        except NoSolutionError as error:
+            frame.show_reasons(error.reasons)
+        except StudyError as error:
+            st.warning(plain(error))
+        else:
+            work.choose(f"Best within {' and '.join(limits)}", found)
+            st.rerun()
+
+
+def for_engineers() -> None:
+    chosen = work.chosen
+    notes = [scope.standing(problem, chosen), advice.largest_delay(problem, chosen, work.fastest)]
+    if chosen.slowest_relay:
+        notes.append(
+            f"Its slowest trip on a solid close-in fault is {chosen.slowest_relay}'s, in "
+            f"{ms(chosen.slowest_time_s)}. Weaker faults take longer."
+        )
+    st.markdown(widgets.bullets(filter(None, notes)))
+    widgets.table(
+        table.filter(["solution", speed.column, "slowest_ms", "slowest_relay", "gap_pct"])
+    )
+    widgets.csv_button("Download all solutions (CSV)", table, "solutions.csv")
 
 
 if work.main:
@@ -64,62 +116,29 @@ groups = {
     work.run.method.upper() if work.run else "": work.searched,
     "Yours": work.extra,
 }
-today = work.audit(work.today) if work.today else None
-figure = pareto_figure(table, groups, work.label, today)
+figure = pareto_figure(table, groups, work.label, speed, summary.baseline)
 widgets.chart(figure, chart_key, on_select=choose_point, selection_mode="points")
-captions = [OBJECTIVE]
-if work.front:
-    captions.append(advice.coverage(work.front))
-if work.run:
-    captions.append(
-        f"The run took {work.run.solve_time_s:.1f} s, and is saved for these inputs and seed: "
-        + advice.coverage(work.run)
-    )
-st.caption("  \n".join(map(plain, captions)))
 with st.container(border=True):
-    clause = advice.versus_fastest(problem, work.chosen, work.fastest)
-    delay = advice.largest_delay(problem, work.chosen, work.fastest)
-    st.markdown(f"**Chosen: {plain(work.label)}.** " + plain(f"It {clause}. {delay}"))
-    if today:
-        st.markdown(plain(gain_over_today(problem, today, work.chosen)))
-    st.caption(plain(advice.standing(work.chosen)))
-    st.page_link(
-        "views/settings.py", label="See its relay settings", icon=":material/arrow_forward:"
-    )
-
-with st.form("limit"):
-    st.markdown("**Or type a limit, and get the best solution within it**")
-    row = st.container(horizontal=True, vertical_alignment="bottom")
-    slowest_ms = row.number_input(
-        "No relay slower than (ms)", 1.0, value=None, step=10.0, format="%g", width=220
-    )
-    ens_mwh = row.number_input(
-        "At most this lost (MWh/year)", 0.0, value=None, step=100.0, format="%g", width=220
-    )
-    if row.form_submit_button("Find"):
-        limits = [
-            f"{v:,g} {unit}" for v, unit in ((slowest_ms, "ms"), (ens_mwh, "MWh")) if v is not None
-        ]
-        try:
-            if not limits:
-                raise StudyError("Type at least one limit.")
-            with widgets.progress_bar() as progress:
-                slowest_s = None if slowest_ms is None else slowest_ms / 1e3
-                request = Request(seed=work.session.request.seed)
-                found = best_within(problem, request, slowest_s, ens_mwh, progress)
-        except NoSolutionError as error:
-            frame.show_reasons(error.reasons)
-        except StudyError as error:
-            st.warning(plain(error))
-        else:
-            work.choose(f"Best within {' and '.join(limits)}", found)
-            st.rerun()
+    st.markdown(f"**Chosen: {plain(work.label)}.** {plain(summary.headline)}")
+    offer_yardsticks(work)
+found = [advice.coverage(work.front)] if work.front else []
+if work.run:
+    found.append(f"The run took {work.run.solve_time_s:.1f} s: {advice.coverage(work.run)}")
+st.caption("\n\n".join(map(plain, [speed.meaning, " ".join(summary.caveats), *found])))
+if uncovered := scope.not_covered(problem):
+    st.warning(plain(uncovered))
 
 st.subheader("All solutions", anchor=False)
-st.caption("Click a row to choose it.")
+st.caption(
+    "Click a row to choose it, or type a limit to get the best solution within it."
+    + f" Energy is a year's, and savings are against {summary.baseline.name}."
+    * summary.counts_energy
+)
+limit_form()
 widgets.table(
-    table,
+    advice.main_columns(problem, table),
     key=table_key,
     on_select=choose_row,
     selection_mode=["single-row", "single-cell"],
 )
+widgets.folded("For engineers: the proof, and the slowest trips", for_engineers)

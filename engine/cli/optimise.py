@@ -14,8 +14,13 @@ from windrelay.engine.network.outage_lists import with_outages
 from windrelay.engine.network.states import states_of
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import Solution
-from windrelay.engine.results import advice
+from windrelay.engine.results import advice, scope
+from windrelay.engine.results.baseline import Baseline, baseline_of
+from windrelay.engine.results.energy import uncapped_mwh
 from windrelay.engine.results.relay_tables import for_reading, settings_table
+from windrelay.engine.results.rounding import mwh
+from windrelay.engine.results.speed import CLEARING, speed_of
+from windrelay.engine.results.summary import Summary
 
 NO_SOLUTION: dict[str, dict[str, object]] = {
     "solve": {
@@ -23,7 +28,7 @@ NO_SOLUTION: dict[str, dict[str, object]] = {
         "proven_optimal": False,
         "settings": [],
     },
-    "front": {"solve_time_s": None, "solutions": []},
+    "front": {"solve_time_s": None, "solutions": [], "baseline": None},
 }
 """What ``--json`` prints beside the reasons when there are no feasible settings."""
 
@@ -34,12 +39,20 @@ def configure(parser: ArgumentParser) -> None:
     arguments.add_method(parser)
 
 
-def _as_json(solution: Solution) -> dict[str, object]:
-    return {"feasible": True, "gap": solution.gap, **asdict(solution)}
+def _as_json(problem: Problem, solution: Solution) -> dict[str, object]:
+    uncapped = uncapped_mwh(problem, solution.settings)
+    return {"feasible": True, "gap": solution.gap, **asdict(solution), "uncapped_mwh": uncapped}
 
 
-def _left_out(problem: Problem) -> list[dict[str, object]]:
-    return [asdict(row) for row in problem.pairs.left_out]
+def _limits_as_json(problem: Problem) -> dict[str, object]:
+    left_out = [asdict(row) for row in problem.pairs.left_out]
+    return {"left_out": left_out, "not_covered": scope.not_covered(problem)}
+
+
+def _print_remedy(problem: Problem) -> None:
+    if keys := scope.keys_to_cover(problem):
+        flags = " ".join(f"--set {key}" for key in keys)
+        print(f"To keep every rule in every studied outage, add {flags}.")
 
 
 def solve(args: Namespace) -> int:
@@ -48,14 +61,19 @@ def solve(args: Namespace) -> int:
     with progress_bar() as progress:
         solution = solve_problem(problem, request, progress)
     if args.json:
-        print_json({**_as_json(solution), "left_out": _left_out(problem)})
+        print_json(_as_json(problem, solution) | _limits_as_json(problem))
         return 0
     print(problem.options.name)
     print_table(for_reading(settings_table(problem, solution.settings)))
-    print(f"Objective: {solution.objective_s:.5f} s, found in {solution.solve_time_s:.2f} s.")
-    print(advice.standing(solution))
+    speed = f"Objective: {solution.objective_s:.5f} s"
+    if speed_of(problem) is CLEARING:
+        speed = f"{CLEARING.name}: {solution.objective_s * 1e3:,.1f} ms"
+    print(f"{speed}, found in {solution.solve_time_s:.2f} s.")
+    print(scope.standing(problem, solution))
+    _print_remedy(problem)
     if problem.outages.names:
-        print(f"Energy not supplied: {solution.ens_mwh:,.2f} MWh a year.")
+        basis = Summary(problem, solution, Baseline.of(solution)).energy_basis
+        print(f"Energy not supplied: {mwh(solution.ens_mwh)} a year. {basis}")
     return 0
 
 
@@ -64,18 +82,25 @@ def front(args: Namespace) -> int:
     request, problem = arguments.request_from(args), arguments.problem_from(args)
     with progress_bar() as progress:
         found = front_of(problem, request, progress)
+    baseline, best = baseline_of(problem, found.solutions[0]), advice.recommended(found.solutions)
     if args.json:
-        solutions = [_as_json(solution) for solution in found.solutions]
-        recommended = advice.recommended(found.solutions) + 1
-        extra = {"recommended": recommended, "left_out": _left_out(problem)}
+        solutions = [_as_json(problem, solution) for solution in found.solutions]
+        extra = {"recommended": best + 1, "baseline": asdict(baseline), **_limits_as_json(problem)}
         print_json({**vars(found), "feasible": True, "solutions": solutions, **extra})
         return 0
     labelled = advice.numbered(found.solutions)
-    table = advice.solutions_table(problem, labelled, advice.marks_of(labelled), found.solutions[0])
+    table = advice.solutions_table(problem, labelled, advice.marks_of(labelled), baseline)
     print(problem.options.name)
-    print_table(table.drop(columns=["saved_mwh", "slowest_relay"] + ["gap_pct"] * found.complete))
+    print_table(advice.main_columns(problem, table).join(table[["gap_pct"] * (not found.complete)]))
     print(f"{advice.coverage(found)} It took {found.solve_time_s:.2f} s.")
+    if uncovered := scope.not_covered(problem):
+        print(uncovered)
+        _print_remedy(problem)
+    summary = Summary(problem, found.solutions[best], baseline)
     print(advice.recommendation(problem, found.solutions))
+    print(summary.headline)
+    if summary.counts_energy or not problem.study.has_network:  # Otherwise it is already noted.
+        print(summary.energy_basis)
     return 0
 
 

@@ -1,5 +1,6 @@
 """Compare the solutions of a front, and recommend one."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -8,7 +9,11 @@ import pandas as pd
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.problem.solution import SAME, Front, Solution
-from windrelay.engine.results.energy import households
+from windrelay.engine.results.baseline import Baseline
+from windrelay.engine.results.energy import households, uncapped_mwh
+from windrelay.engine.results.faults import fault_in_words
+from windrelay.engine.results.rounding import decimals_for, ms, mwh
+from windrelay.engine.results.speed import speed_of
 
 FASTEST, RECOMMENDED, MOST_ROBUST = "Fastest", "Recommended", "Most robust"
 
@@ -45,23 +50,37 @@ def marks_of(solutions: Mapping[str, Solution]) -> dict[str, str]:
 
 
 def solutions_table(
-    problem: Problem, solutions: Mapping[str, Solution], marks: Mapping[str, str], fastest: Solution
+    problem: Problem,
+    solutions: Mapping[str, Solution],
+    marks: Mapping[str, str],
+    baseline: Baseline | Solution,
 ) -> pd.DataFrame:
-    """Return one row per labelled solution."""
-    return pd.DataFrame(
+    """Return one row per labelled solution, with its speed in ``speed_of``'s column."""
+    speed, outages = speed_of(problem), problem.outages
+    table = pd.DataFrame(
         {
             "solution": label,
             "mark": marks.get(label, ""),
+            speed.column: solution.objective_s * speed.per_second,
             "ens_mwh": solution.ens_mwh,
+            "saved_mwh": baseline.ens_mwh - solution.ens_mwh,
+            "uncapped_mwh": uncapped_mwh(problem, solution.settings),
             "households": households(problem, solution.ens_mwh),
             "slowest_ms": solution.slowest_time_s * 1e3,
-            "objective_s": solution.objective_s,
-            "saved_mwh": fastest.ens_mwh - solution.ens_mwh,
             "slowest_relay": solution.slowest_relay,
             "gap_pct": np.nan if solution.gap is None else 100 * solution.gap,
+            "objective_s": solution.objective_s,
         }
         for label, solution in solutions.items()
     )
+    return table if outages.curtailed else table.drop(columns="uncapped_mwh")
+
+
+def main_columns(problem: Problem, table: pd.DataFrame) -> pd.DataFrame:
+    """Keep the columns of a ``solutions_table`` that a choice rests on."""
+    energy = [name for name in ("ens_mwh", "saved_mwh", "uncapped_mwh") if name in table]
+    rest = energy if problem.outages.names else []
+    return table[["solution", "mark", speed_of(problem).column, *rest]]
 
 
 def versus_fastest(problem: Problem, solution: Solution, fastest: Solution) -> str:
@@ -101,25 +120,31 @@ def largest_delay(problem: Problem, solution: Solution, fastest: Solution) -> st
         return ""
     relay = problem.devices.names[(pairs.primary, pairs.backup)[role][row]]
     return (
-        f"The trip that it slows most is {relay}{' as backup' * bool(role)} at fault "
-        f"{pairs.fault[row]}: from {old_s[role, row] * 1e3:,.0f} "
-        f"to {new_s[role, row] * 1e3:,.0f} ms."
+        f"Against the fastest settings, the trip that it slows most is {relay}'s"
+        f"{' as backup' * bool(role)}, for {fault_in_words(problem.study, pairs.fault[row])}: "
+        f"from {ms(old_s[role, row])} to {ms(new_s[role, row])}."
     )
 
 
 def recommendation(problem: Problem, solutions: Sequence[Solution]) -> str:
     """Say in one sentence which solution is recommended, and why."""
+    if len(solutions) == 1:
+        why = "no slower settings found save energy"
+        why = why if problem.outages.names else "no outage is studied"
+        return f"There is nothing to trade, as {why}: solution 1 is the fastest."
     position = recommended(solutions)
     best, fastest, last = solutions[position], solutions[0], solutions[-1]
-    clause = versus_fastest(problem, best, fastest)
-    if len(solutions) == 1:
-        why = "no slower settings save energy" if problem.outages.names else "no outage is studied"
-        return f"There is nothing to trade, as {why}: solution 1 {clause}."
-    share = (fastest.ens_mwh - best.ens_mwh) / (fastest.ens_mwh - last.ens_mwh)
-    added = best.objective_s / fastest.objective_s - 1
+    possible_mwh = fastest.ens_mwh - last.ens_mwh
+    share = (
+        "all"
+        if best is last
+        else f"{min((fastest.ens_mwh - best.ens_mwh) / possible_mwh, 0.99):.0%}"
+    )
+    most = "about" if problem.outages.curtailed else "up to"
     return (
-        f"Solution {position + 1} is recommended: it {clause}, so it gets {share:.0%} of the "
-        f"possible saving for {added:.1%} more total time."
+        f"Solution {position + 1} is recommended: it is "
+        f"{speed_of(problem).against(fastest.objective_s, best.objective_s, 'the fastest')}, and "
+        f"gets {share} of what giving up speed can save ({most} {mwh(possible_mwh)} a year)."
     )
 
 
@@ -141,7 +166,16 @@ def coverage(front: Front) -> str:
     shown = len(front.solutions)
     count = f"{front.size:,} solution{'s' * (front.size != 1)}"
     subset = f" Shown: {shown}, evenly spread, with both ends." if shown < front.size else ""
-    if front.complete:
+    if not front.complete:
+        why = " Trips in different branches overlap here." if front.method == "exact" else ""
+        return f"{count} found by {front.method}.{why} Others may exist.{subset}"
+    if not front.tolerance_mwh:
         return f"The complete front: {count}, proven best (method: {front.method}).{subset}"
-    why = " Trips in different branches overlap here." if front.method == "exact" else ""
-    return f"{count} found by {front.method}.{why} Others may exist.{subset}"
+    decimals = max(decimals_for(front.tolerance_mwh, 2), 0)
+    within_mwh = math.ceil(front.tolerance_mwh * 10**decimals) / 10**decimals
+    subset = f" The {shown} shown stand for all:" if shown < front.size else ""
+    return (
+        f"The complete front: {count}, proven best (method: {front.method}).{subset} "
+        f"{'for' if subset else 'For'} any other settings, one of these is no slower and loses at "
+        f"most {within_mwh:,.{decimals}f} MWh a year more."
+    )

@@ -6,6 +6,9 @@ rest on one more guess each, and get two.
 
 import math
 
+NOTHING_MWH = 0.05
+"""Less than this is written as no energy."""
+
 
 def decimals_for(value: float, figures: int) -> int:
     """Return the place of a value's last significant figure: 1 is tenths, and -1 is tens."""

@@ -28,24 +28,30 @@ def not_covered(problem: Problem) -> str | None:
     keys = problem.options
     if not problem.study.has_network:
         return (
-            "This covers only the faults in the study's table: without a network, load, margins at "
-            "other currents and the other protection rules cannot be checked."
+            "The settings, and any proof, cover only the faults in the study's table. Without a "
+            "network, load, margins at other currents and the protection rules cannot be checked."
         )
-    normal_only = bool(problem.outages.names) and not keys.coordinate_in_scenarios
+    normal_only = _normal_only(problem)
     missing = [RULES_IN_WORDS[rule] for rule in ENFORCEABLE if rule not in keys.enforced]
-    if not missing:
-        return (
-            "The rules are kept in normal operation only, not in outages." if normal_only else None
-        )
-    where = " in normal operation" * normal_only
     if not keys.enforced:
         return (
-            f"This covers margins at the studied faults{where}, and none of the protection rules: "
-            "not margins at other currents, a ceiling on pickups, reach, clearing time, inrush, "
-            "turbine faults, ride-through or damage."
+            "The settings, and any proof, cover margins at the studied faults"
+            f"{' in normal operation' * normal_only} and none of the protection rules: not margins "
+            "at other currents, a ceiling on pickups, reach, clearing time, inrush, turbine "
+            "faults, ride-through or damage."
         )
-    kept = f" The other rules are kept{where} only." * normal_only
-    return f"This does not cover {_listed(missing)}.{kept}"
+    if missing:
+        rest = " The other rules are kept in normal operation only." * normal_only
+        return f"The settings, and any proof, do not cover {_listed(missing)}.{rest}"
+    if normal_only:
+        return (
+            "The settings, and any proof, keep the rules in normal operation only, not in outages."
+        )
+    return None
+
+
+def _normal_only(problem: Problem) -> bool:
+    return bool(problem.outages.names) and not problem.options.coordinate_in_scenarios
 
 
 def keys_to_cover(problem: Problem) -> list[str]:

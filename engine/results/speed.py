@@ -37,6 +37,11 @@ class Speed:
         share = abs(after_s / before_s - 1) if before_s else 0.0
         return f"{share:.1%} {way}" if share >= 0.0005 else "about as fast"
 
+    def against(self, before_s: float, after_s: float, name: str) -> str:
+        """Write that difference with what it is from: 11 ms slower than the fastest."""
+        change = self.change(before_s, after_s)
+        return f"{change} {'as' if change.endswith('as fast') else 'than'} {name}"
+
 
 CLEARING = Speed("Mean clearing time", "clearing_ms", "ms", 1e3)
 TOTAL = Speed("Total protection time", "objective_s", "s", 1.0)

@@ -5,17 +5,13 @@ from dataclasses import dataclass
 
 from windrelay.engine.network.outage_lists import why_no_outages
 from windrelay.engine.problem.model import Problem
-from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.problem.solution import Solution
 from windrelay.engine.results import rounding
 from windrelay.engine.results.baseline import Baseline
-from windrelay.engine.results.energy import generated_note, households
+from windrelay.engine.results.energy import generated_note, households, uncapped_mwh
 from windrelay.engine.results.headings.energy import ENS, HOUSEHOLDS
-from windrelay.engine.results.rounding import homes, mwh
+from windrelay.engine.results.rounding import NOTHING_MWH, homes, mwh
 from windrelay.engine.results.speed import speed_of
-
-_NOTHING_MWH = 0.05
-"""Less than this is written as no energy."""
 
 
 @dataclass(frozen=True)
@@ -62,13 +58,12 @@ class Summary:
     def saved_mwh(self) -> float:
         """A year's saving; negative where the baseline loses less."""
         saved_mwh = self.baseline.ens_mwh - self.chosen.ens_mwh
-        return saved_mwh if abs(saved_mwh) >= _NOTHING_MWH else 0.0
+        return saved_mwh if abs(saved_mwh) >= NOTHING_MWH else 0.0
 
     @property
     def uncapped_mwh(self) -> float:
         """The most that the chosen settings lose in a year to trips, if nobody caps the output."""
-        pickup_a = SetRelays(self.problem.devices, self.chosen.settings).pickup_a
-        return self.problem.outages.uncapped_mwh(pickup_a)
+        return uncapped_mwh(self.problem, self.chosen.settings)
 
     def _amount(self, text: str) -> str:
         return f"up to {text}" if self.upper_estimate and self.saved_mwh else text
@@ -81,16 +76,14 @@ class Summary:
         if self.chosen.settings == self.baseline.settings:
             note = ""
         elif math.isfinite(before_s):
-            change = speed.change(before_s, self.chosen.objective_s)
-            than = "as" if change.endswith("as fast") else "than"
-            note = f"{change} {than} {self.baseline.name}"
+            note = speed.against(before_s, self.chosen.objective_s, self.baseline.name)
         return Figure(speed.name, speed.text(self.chosen.objective_s), note, speed.meaning)
 
     @property
     def lost(self) -> Figure:
         """What outages cost with the chosen settings, beside the loss if nobody caps."""
         note = "an upper estimate" if self.upper_estimate else ""
-        if self.uncapped_mwh > self.chosen.ens_mwh + _NOTHING_MWH:
+        if self.uncapped_mwh > self.chosen.ens_mwh + NOTHING_MWH:
             note = f"up to {mwh(self.uncapped_mwh)} if nobody caps"
         return Figure("Lost to outages a year", mwh(self.chosen.ens_mwh), note, ENS)
 
@@ -155,25 +148,31 @@ class Summary:
         return " ".join(filter(None, parts))
 
     @property
-    def energy_basis(self) -> str:
+    def energy_model(self) -> str:
         """What the energy figures assume of the operator, or why there are none."""
         if not self.counts_energy:
             return why_no_outages(self.problem.study) or "No outage is studied."
+        share = self.problem.outages.branch_share
+        overloads = bool(((share > 0) & (share < 1)).any())
         if self.upper_estimate:
             return (
-                "The energy figures are upper estimates: they lose a whole string for the whole "
-                "outage wherever its relay would trip at full output. A plant that caps the "
-                "output instead loses, and saves, much less."
-            )
-        basis = (
+                "The energy figures are upper estimates of what relays cost: they lose a whole "
+                "string for the whole outage wherever its relay would trip at full output. A plant "
+                "that caps the output instead loses, and saves, much less."
+            ) + " They leave out that some outages overload a cable or transformer." * overloads
+        return (
             "The energy figures assume that in an outage the operator caps each string at what "
             "its relays and cables can carry."
-        )
-        if self.uncapped_mwh <= self.chosen.ens_mwh + _NOTHING_MWH:
-            return basis
+        ) + " Without caps, some outages overload a cable or transformer." * overloads
+
+    @property
+    def energy_basis(self) -> str:
+        """The energy model, with the loss if nobody caps."""
+        if self.uncapped_mwh <= self.chosen.ens_mwh + NOTHING_MWH:
+            return self.energy_model
         return (
-            f"{basis} If nobody does, relays trip, and the year's loss of "
-            f"{mwh(self.chosen.ens_mwh)} becomes up to {mwh(self.uncapped_mwh)}."
+            f"{self.energy_model} If nobody caps, relay trips raise the year's loss from "
+            f"{mwh(self.chosen.ens_mwh)} to as much as {mwh(self.uncapped_mwh)}."
         )
 
     @property

@@ -4,7 +4,8 @@ import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
 
-from support import ROOT, SMALL, edited, thesis, write_folder
+from support import ROOT, SMALL, edited, study_of, thesis, write_folder
+from support.pages import go, press, text
 from windrelay.dashboard import workspace
 from windrelay.engine import front
 
@@ -26,27 +27,15 @@ def start(monkeypatch, tmp_path):
     return open_app
 
 
-def go(app, page):
-    app.switch_page(f"views/{page}.py").run()
-    assert not app.exception
-    return app
-
-
-def text(app):
-    kinds = (app.markdown, app.caption, app.error, app.info, app.warning, app.success)
-    return " ".join(item.value for kind in kinds for item in kind).replace("\\", "")
-
-
-def press(app, label):
-    next(button for button in app.button if button.label == label).click().run()
-    assert not app.exception
+def lost(app):
+    return app.metric[0].value.replace("\\", "")
 
 
 def test_the_choice_carries_across_pages(start):
     app = start(page="tradeoff")
     press(app, "Most robust")
-    assert go(app, "energy").metric[0].value == "12.5 MWh"
-    assert go(app, "settings").metric[1].value == "2.1820 s"
+    assert lost(go(app, "energy")) == "12.5 MWh"
+    assert "2.182 s" in [metric.value for metric in go(app, "settings").metric]
     assert "Solution 19 (most robust)" in text(app)
     assert len(go(app, "coordination").dataframe[0].value) > 19
 
@@ -92,9 +81,9 @@ def test_a_run_is_cached_across_restarts_and_never_stale(start, monkeypatch):
 
 def test_changed_files_are_read_again(start, tmp_path):
     app = start(SMALL, "energy")
-    before = app.metric[0].value
+    before = lost(app)
     write_folder(tmp_path / "farm", edited(SMALL, "scenarios", "100", "200"))
-    assert (before, app.run().metric[0].value) == ("50.0 MWh", "100.0 MWh")
+    assert (before, lost(app.run())) == ("50.0 MWh", "100 MWh")
 
 
 def test_a_typed_limit(start):
@@ -102,7 +91,46 @@ def test_a_typed_limit(start):
     next(box for box in app.number_input if "At most" in box.label).set_value(20.0)
     press(app, "Find")
     expected = next(s for s in front(thesis("E")).solutions if s.ens_mwh <= 20)
-    assert go(app, "settings").metric[1].value == f"{expected.objective_s:.4f} s"
+    assert f"total protection time is {expected.objective_s:.3f} s" in text(app)
+
+
+CAPPED = edited(SMALL, "study", "key,value", "key,value\nspeed,clearing\nabove_limit,curtailed")
+FORMAT_2 = edited(SMALL, "study", "key,value", "key,value\nformat,2")
+
+
+def test_a_limit_on_the_mean_clearing_time(start):
+    app = start(CAPPED, "tradeoff")
+    rows = app.dataframe[0].value
+    limit_ms = rows["clearing_ms"][len(rows) // 2] + 1e-3
+    next(box for box in app.number_input if "Mean clearing" in box.label).set_value(limit_ms)
+    found = press(app, "Find").dataframe[0].value.iloc[-1]
+    assert found["solution"].startswith("Best within") and found["clearing_ms"] <= limit_ms
+    assert found["ens_mwh"] <= rows["ens_mwh"][len(rows) // 2] < rows["ens_mwh"][0]
+
+
+def test_the_yardstick_carries_from_the_trade_off_to_energy(start):
+    app = start(CAPPED, "tradeoff")
+    assert "against a conventional grading" in text(app)
+    press(app, "Fastest").radio("against").set_value("fastest").run()
+    assert app.dataframe[0].value["saved_mwh"][0] == 0
+    assert go(app, "energy").metric[1].value == "0 MWh" and "if nobody caps" in text(app)
+    assert any("may_export_mw" in table.value for table in app.dataframe)
+
+
+def test_a_rule_switched_off_is_named_and_a_preset_gives_the_thesis_model(start):
+    app = start(FORMAT_2, "tradeoff")
+    assert not app.warning and "penalty" not in [box.key for box in app.number_input]
+    rules = app.button_group("enforce")
+    rules.set_value([rule for rule in rules.value if rule != "inrush"]).run()
+    assert "do not cover transformer inrush." in text(app)
+    app.selectbox("preset").set_value("Case A: NI, bolted faults").run()
+    expected = front(study_of(SMALL, curves="NI", t_max_s=0.3)).solutions
+    assert app.dataframe[0].value["objective_s"].tolist() == [s.objective_s for s in expected]
+    assert app.selectbox("preset").value.startswith("Case A")
+    assert (
+        "clearing_ms"
+        in app.selectbox("preset").set_value("The study's own").run().dataframe[0].value
+    )
 
 
 @pytest.mark.parametrize("page", ["tradeoff", "settings", "coordination", "energy"])
@@ -125,6 +153,8 @@ def test_a_study_of_faults_alone_opens_every_page(start):
     app = start({"relays": SMALL["relays"], "faults": faults})
     assert all(go(app, page).header for page in PAGES)
     assert "no diagram" in text(go(app, "farm"))
+    assert "only fault currents" in text(go(app, "energy"))
+    assert "Without a network" in text(go(app, "tradeoff"))
 
 
 IN_SERVICE = {

@@ -34,6 +34,32 @@ def test_front_as_json_and_as_a_table(windrelay):
     assert "2.103" in text and "complete front: 19 solutions" in text
 
 
+def test_a_proof_says_what_it_leaves_out_and_how_to_cover_it(windrelay, tmp_path):
+    farm = write_folder(tmp_path / "farm", SMALL)
+    for command in ("solve", "front"):
+        text = windrelay(command, farm)[1]
+        assert "none of the protection rules" in text and "add --set format=2." in text
+        assert "upper estimates" in text and "no later" not in text
+        text = windrelay(command, farm, "--set", "format=2")[1]
+        assert "--set" not in text and "upper estimates" not in text
+    out = windrelay("solve", farm, "--set", "format=2", "--json")[1]
+    text = windrelay("solve", farm, "--set", "format=2")[1]
+    assert f"Mean clearing time: {out['objective_s'] * 1000:.1f} ms" in text
+    assert out["not_covered"] is None
+
+
+def test_the_front_names_its_baseline(windrelay, tmp_path):
+    farm = write_folder(tmp_path / "farm", SMALL)
+    baseline = windrelay("front", farm, "--json")[1]["baseline"]
+    assert baseline["kind"] == "conventional"
+    assert {setting["curve"] for setting in baseline["settings"]} == {"NI"}
+    assert baseline["ens_mwh"] == pytest.approx(200)  # All 4 MW, for 100 h at 0.5.
+    blind = "relay,curve,tms,mc\n" + "".join(f"{r},NI,1,900\n" for r in ("FA", "MA", "FB", "MB"))
+    write_folder(farm, {"settings": blind})
+    baseline = windrelay("front", farm, "--json")[1]["baseline"]
+    assert (baseline["kind"], baseline["objective_s"]) == ("today", None) and baseline["errors"]
+
+
 def test_left_out_faults_are_reported(windrelay):
     _, out, err = windrelay("solve", "aracati", "--json")
     assert {row["relay"] for row in out["left_out"]} == {"R1B"} and "Left out" in err
