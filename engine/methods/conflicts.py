@@ -117,6 +117,8 @@ class _Conflict:
             f"{names[primary]}, up to {greatest_a:,.0f} A in {state.title}."
             for primary, backup, _, greatest_a, state in zip(*vars(linked).values(), strict=True)
         ]
+        if len(relays) > len(linked) + 1 or not len(linked):
+            reasons.append("Besides, each relay keeps its margins at the studied faults.")
         reasons += [self._freedom(problem.devices.index[name]) for name in relays]
         remedies = [
             s.rule.remedy.format(relay=names[r])

@@ -1,6 +1,7 @@
 """Find the trade-off between speed and energy, or the best point within a limit."""
 
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -213,6 +214,10 @@ def _searched_front(problem: Problem, request: Request, progress: Progress) -> F
     return Front(solutions=solutions, method=solutions[-1].method)
 
 
+def _tolerance_mwh(solutions: Sequence[Solution]) -> float:
+    return TOLERANCE * (solutions[0].ens_mwh - solutions[-1].ens_mwh)
+
+
 def _milp_front(problem: Problem, request: Request, progress: Progress) -> Front:
     """Solve again and again, each time asking for less energy lost than before."""
     deadline = time.monotonic() + request.time_limit_s
@@ -235,11 +240,11 @@ def _milp_front(problem: Problem, request: Request, progress: Progress) -> Front
         found.append(single.from_answer(problem, answer, solver, request.time_limit_s))
         step_mwh = single.MILP_RESOLUTION * at_stake_mwh
         if curtailed:  # What is saved so far is at most what is at stake in the end.
-            step_mwh = max(step_mwh, TOLERANCE * (found[0].ens_mwh - found[-1].ens_mwh))
+            step_mwh = max(step_mwh, _tolerance_mwh(undominated(found)))
         limit_mwh = min(limit_mwh, found[-1].ens_mwh) - step_mwh
         milp.limit_energy(limit_mwh)
     complete = ended and all(solution.proven_optimal for solution in found)
-    tolerance_mwh = curtailed * TOLERANCE * (found[0].ens_mwh - found[-1].ens_mwh)
+    tolerance_mwh = curtailed * _tolerance_mwh(undominated(found))
     return Front(
         solutions=undominated(found), method="milp", complete=complete, tolerance_mwh=tolerance_mwh
     )

@@ -130,7 +130,13 @@ def _search(problem: Problem, request: Request, progress: Progress) -> Solution:
     solution = ties.polished(problem, request.search(problem).run(None, progress))
     if not exact.has_custom_curves(problem):
         with suppress(NotApplicableError):
-            return bounded(solution, _exact(problem, least_energy=False).objective_s)
+            best = _exact(problem, least_energy=False)
+            if (
+                ties.could_lose_less(problem, solution)
+                and solution.objective_s < best.objective_s + SAME
+            ):
+                solution = ties.with_settings(problem, solution, _exact(problem).settings)
+            return bounded(solution, best.objective_s)
     return bounded(solution, lower_bound(problem, layout_of(problem), solution.objective_s).cost_s)
 
 

@@ -22,7 +22,8 @@ def could_lose_less(problem: Problem, solution: Solution) -> bool:
     return solution.ens_mwh > problem.outages.ens_mwh(problem.highest_pickup_a) + SAME
 
 
-def _with_settings(problem: Problem, solution: Solution, settings: tuple[Setting, ...]) -> Solution:
+def with_settings(problem: Problem, solution: Solution, settings: tuple[Setting, ...]) -> Solution:
+    """Put other settings into a solution if they are as fast and lose less."""
     other = accept(problem, settings, solution.method)
     if other.objective_s > solution.objective_s + SAME or other.ens_mwh > solution.ens_mwh - SAME:
         return solution
@@ -46,7 +47,7 @@ def least_energy(problem: Problem, fastest: Solution, margins: Margins) -> Solut
             replace(margins, problem=narrow),
             lambda whole: np.flatnonzero(whole.cost_s <= whole.cost_s[0] + SAME)[-1:],
         )
-        fastest = _with_settings(problem, fastest, settings[0])
+        fastest = with_settings(problem, fastest, settings[0])
         if whole.complete:
             return fastest
     return polished(problem, fastest)
@@ -69,6 +70,4 @@ def polished(problem: Problem, solution: Solution) -> Solution:
                 top, step = higher - 1, step // 2
             else:
                 settings, tap, step = tried.settings, higher, step * 2
-    return (
-        solution if settings is solution.settings else _with_settings(problem, solution, settings)
-    )
+    return solution if settings is solution.settings else with_settings(problem, solution, settings)

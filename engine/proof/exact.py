@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from windrelay.engine.arrays import Ints
 from windrelay.engine.curves import CUSTOM, WITHIN_CUSTOM, Dials
 from windrelay.engine.problem.model import Problem
@@ -76,30 +74,21 @@ def optimum(problem: Problem) -> tuple[tuple[Setting, ...], Margins]:
     """
     margins = Margins.first(problem)
     priced = problem.pickup_price_s or any(not problem.study.relays[r].locked for r in problem.kept)
-    solved: dict[tuple[tuple[int, ...], bytes], Labels] = {}
+    programme = Programme()
     while True:
         layout = layout_of(problem, margins)
         if fixed_point.applies(layout) and not priced:
             settings = fixed_point.fastest_settings(layout, choices_of(problem, layout))
         else:
-            settings = _by_programme(problem, layout, solved)
+            settings = _by_programme(problem, layout, programme)
         if (tighter := margins.tightened([dials_of(problem, settings)])) is None:
             return settings, margins
         margins = tighter
 
 
-def _by_programme(
-    problem: Problem, layout: Layout, solved: dict[tuple[tuple[int, ...], bytes], Labels]
-) -> tuple[Setting, ...]:
-    """Solve each tree, unless ``solved`` holds it with the same links."""
-    roots, trees = forest_of(problem, layout, with_energy=False).roots, []
-    for root in roots:
-        relays = tuple(node.choices.relay for node in root.walk())
-        ends = [end for node in root.walk() for end in (node.primary_points, node.backup_points)]
-        key = (relays, layout.current_a[np.concatenate(ends)].tobytes())
-        if key not in solved:
-            solved[key] = Programme().labels(root)
-        trees.append(solved[key])
+def _by_programme(problem: Problem, layout: Layout, programme: Programme) -> tuple[Setting, ...]:
+    roots = forest_of(problem, layout, with_energy=False).roots
+    trees = [programme.labels(root) for root in roots]
     if not all(trees):
         raise NoneExistError
     return settings_of(roots, trees, [0] * len(roots))

@@ -15,7 +15,7 @@ from windrelay.engine.problem.solution import SAME
 from windrelay.engine.proof.choices import Choices
 from windrelay.engine.proof.labels import Candidates, Labels, Postures
 from windrelay.engine.proof.pareto import staircase
-from windrelay.engine.proof.programme import Programme, front_at
+from windrelay.engine.proof.programme import Programme, Solved, front_at
 from windrelay.engine.proof.tree import Lost, Node
 
 Trunk = list[tuple[Node, Choices, Lost]]
@@ -26,9 +26,9 @@ _PRICES = 2.0 ** np.arange(-6, 7)
 """Seconds per MWh at which to bound a posture, relative to the front's mean slope."""
 
 
-def tree_front(root: Node) -> Labels:
+def tree_front(root: Node, solved: Solved) -> Labels:
     """Return a tree's undominated costs and energies, cheapest first."""
-    programme = Programme()
+    programme = Programme(solved=solved)
     chain = [root]
     while len(chain[-1].children) == 1:
         chain.append(chain[-1].children[0])

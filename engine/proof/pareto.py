@@ -8,6 +8,7 @@ from windrelay.engine.arrays import Bools, Floats, Ints
 from windrelay.engine.problem.solution import SAME
 
 _BLOCK = 32
+_FEW_SUMS = 20_000
 
 
 def _covers(some: Floats, others: Floats) -> Bools:
@@ -55,13 +56,45 @@ def staircase(cost: Floats, ens: Floats) -> Ints:
     return np.asarray(order[np.diff(cost[order], append=np.inf) > SAME / 1000])
 
 
+def _worth_adding(first: tuple[Floats, Floats], second: tuple[Floats, Floats]) -> tuple[Ints, Ints]:
+    """Return pairs of points of two sets, among which are all whose sum is undominated.
+
+    Long fronts are cut into blocks. The blocks' first points give some real sums, and a pair of
+    blocks is dropped if those beat even its least cost with its least energy. The rest are halved.
+    """
+    counts = len(first[0]), len(second[0])
+    if counts[0] * counts[1] <= _FEW_SUMS:
+        one, other = np.divmod(np.arange(counts[0] * counts[1]), max(counts[1], 1))
+        return one, other
+    orders = staircase(*first), staircase(*second)
+    (cost, ens), (more_cost, more_ens) = (
+        (own[0][order], own[1][order]) for own, order in zip((first, second), orders, strict=True)
+    )
+    size, last, more_last = _BLOCK, len(cost) - 1, len(more_cost) - 1
+    one, other = (grid.ravel() for grid in np.mgrid[: last + 1 : size, : more_last + 1 : size])
+    while size > 1:
+        sums = cost[one] + more_cost[other], ens[one] + more_ens[other]
+        known = staircase(*sums)
+        beaten_by = np.append(np.inf, sums[1][known])[sums[0][known].searchsorted(sums[0] - SAME)]
+        least = (
+            ens[np.minimum(one + size - 1, last)]
+            + more_ens[np.minimum(other + size - 1, more_last)]
+        )
+        size, alive = size // 2, least < beaten_by
+        one, other = one[alive, None] + [0, 0, size, size], other[alive, None] + [0, size, 0, size]
+        inside = (one <= last) & (other <= more_last)
+        one, other = one[inside], other[inside]
+    return orders[0][one], orders[1][other]
+
+
 def add_fronts(fronts: Sequence[tuple[Floats, Floats]]) -> tuple[Floats, Floats, Ints]:
     """Return the undominated sums of one point from each front, and the points that make each."""
     cost, ens, trail = np.zeros(1), np.zeros(1), []
     for other_cost, other_ens in fronts:
-        sums = (other_cost[:, None] + cost).ravel(), (other_ens[:, None] + ens).ravel()
+        own, earlier = _worth_adding((other_cost, other_ens), (cost, ens))
+        sums = other_cost[own] + cost[earlier], other_ens[own] + ens[earlier]
         kept = staircase(*sums)
-        trail.append(np.divmod(kept, max(len(cost), 1)))
+        trail.append((own[kept], earlier[kept]))
         cost, ens = sums[0][kept], sums[1][kept]
     picks, at = np.zeros((len(fronts), len(cost)), dtype=np.intp), np.arange(len(cost))
     for row, (own, earlier) in reversed(list(enumerate(trail))):

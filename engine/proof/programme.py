@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -15,6 +16,8 @@ _FEW = 2_000
 """Candidates that are not worth a first, coarser sifting."""
 _MOST_SUMS = 5_000
 """Postures of one relay whose children's fronts are added one by one."""
+Solved: TypeAlias = dict[tuple[object, bytes], Labels]
+"""Subtrees already solved. One problem can share it between layouts, as it adds margins."""
 
 
 class Programme:
@@ -25,18 +28,21 @@ class Programme:
     """
 
     def __init__(
-        self, blur_after: int | None = None, ceilings_s: dict[Node, float] | None = None
+        self,
+        blur_after: int | None = None,
+        ceilings_s: dict[Node, float] | None = None,
+        solved: Solved | None = None,
     ) -> None:
         self._blur_after = blur_after
         self._ceilings_s = ceilings_s or {}
-        self._solved: dict[tuple[Node, bytes], Labels] = {}
+        self._solved = {} if solved is None else solved
         self.tried: dict[Node, Candidates] = {}
         """Each relay's latest candidates."""
 
     def labels(self, node: Node, lost: Lost | None = None) -> Labels:
         """Return a subtree's undominated labels, cheapest first; none if it cannot be set."""
         lost = node.risks.floor if lost is None else lost
-        key = (node, lost[node.items_within].tobytes())
+        key = (node.identity, lost[node.items_within].tobytes())
         if key not in self._solved:
             self._solved[key] = self._solve(node, lost)
         return self._solved[key]

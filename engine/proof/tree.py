@@ -52,6 +52,15 @@ class Node:
         """The items whose level it, or any relay under it, can raise."""
         return np.unique(np.concatenate([self.items, *(c.items_within for c in self.children)]))
 
+    @cached_property
+    def identity(self) -> tuple[object, ...]:
+        """All that can differ in its subtree between two layouts or tap ranges of one problem."""
+        own = self.choices
+        ends = np.concatenate([self.primary_points, *(c.backup_points for c in self.children)])
+        arrays = (own.layout.current_a[ends], own.tap, self.levels, self.risks.mwh[self.items])
+        below = (child.identity for child in self.children)
+        return (own.relay, len(self.ordered), *(array.tobytes() for array in arrays), *below)
+
     def traits(self, choices: Choices, choice: Ints, tms: Floats) -> Floats:
         """Return what its backup must know: its time on each link, then the least pickup."""
         time_s = choices.time_s(self.primary_points, choice, tms)

@@ -10,8 +10,10 @@ from windrelay.engine.problem.model import Problem
 from windrelay.engine.proof.choices import NoneExistError
 from windrelay.engine.proof.exact import dials_of, settings_of
 from windrelay.engine.proof.hub import tree_front
+from windrelay.engine.proof.labels import Labels
 from windrelay.engine.proof.pareto import add_fronts, staircase
-from windrelay.engine.proof.tree import forest_of
+from windrelay.engine.proof.programme import Solved
+from windrelay.engine.proof.tree import Node, forest_of
 from windrelay.engine.search.layout import Layout, layout_of
 from windrelay.engine.search.margins import Margins
 from windrelay.engine.study.setting import Setting
@@ -31,15 +33,25 @@ class WholeFront:
     settings: Callable[[int], tuple[Setting, ...]]
 
 
-def whole_front(problem: Problem, layout: Layout, splits: int = MOST_SPLITS) -> WholeFront:
+def _remembered(root: Node, solved: Solved) -> Labels:
+    key = ((root.identity, "front"), root.risks.floor[root.items_within].tobytes())
+    if key not in solved:
+        solved[key] = tree_front(root, solved)
+    return solved[key]
+
+
+def whole_front(
+    problem: Problem, layout: Layout, splits: int = MOST_SPLITS, solved: Solved | None = None
+) -> WholeFront:
     """Return the front under a layout's margins; it is empty if they cannot be kept.
 
     A relay that an outage turns round shares turbines with another branch, so their losses do not
     add up. Its taps are then split into the lower and the higher, each solved apart.
     """
+    solved = {} if solved is None else solved
     forest = forest_of(problem, layout, with_energy=True)
     if forest.overlap is None or not splits:
-        trees = [tree_front(root) for root in forest.roots]
+        trees = [_remembered(root, solved) for root in forest.roots]
         cost_s, ens_mwh, picks = add_fronts([(tree.cost_s, tree.ens_mwh) for tree in trees])
         return WholeFront(
             cost_s,
@@ -50,8 +62,8 @@ def whole_front(problem: Problem, layout: Layout, splits: int = MOST_SPLITS) -> 
     relay, tap = forest.overlap
     lowest, highest = problem.lowest_tap.copy(), problem.highest_tap.copy()
     lowest[relay], highest[relay] = tap, tap - 1
-    lower = whole_front(replace(problem, highest_tap=highest), layout, splits - 1)
-    higher = whole_front(replace(problem, lowest_tap=lowest), layout, splits - 1)
+    lower = whole_front(replace(problem, highest_tap=highest), layout, splits - 1, solved)
+    higher = whole_front(replace(problem, lowest_tap=lowest), layout, splits - 1, solved)
     cost_s, ens_mwh = (
         np.append(lower.cost_s, higher.cost_s),
         np.append(lower.ens_mwh, higher.ens_mwh),
@@ -72,9 +84,10 @@ def checked_front(
 
     No settings beat the front, as it is that of an easier problem. Raises ``NoneExistError``.
     """
+    solved: Solved = {}
     while True:
         layout = layout_of(problem, margins)
-        whole = whole_front(problem, layout, MOST_SPLITS)
+        whole = whole_front(problem, layout, MOST_SPLITS, solved)
         if not len(whole.cost_s):
             raise NoneExistError
         settings = [whole.settings(point) for point in wanted(whole)]

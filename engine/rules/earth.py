@@ -19,9 +19,10 @@ _JUST_OVER = 1 + 1e-9
 PICKUP = Rule(
     "earth_pickup",
     "Earth stage: pickup",
-    "Give {relay} a core-balance CT (earth_ct_ratio), earth the neutral through a lower "
-    "resistance, lower earth_fault_ohm, or use directional earth-fault protection, which is not "
-    "set here.",
+    "With an isolated neutral or a reactance alone, healthy and faulted feeders carry like "
+    "currents: earth the neutral through a resistor, or a lower one, or use directional "
+    "earth-fault protection, which is not set here. Where summed CTs set the floor, give {relay} "
+    "a core-balance CT (earth_ct_ratio). A lower earth_fault_ohm may do too.",
     lambda state, lowest_a: earth_rules(state).limits,
 )
 

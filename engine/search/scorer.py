@@ -94,6 +94,10 @@ class Scorer:
         tms_range = self._tms_range(genes, constants)
         tms = self._steps.nearest(self.least_tms(tms_range, unit_s))
         for tier in self._tiers:
+            if len(self.layout.ordered) and tier is not self._tiers[0]:
+                before, genes = genes, self._in_order(genes)  # The tiers below raised pickups.
+                moved = np.flatnonzero((genes[TAP] != before[TAP]).any(axis=0))
+                unit_s[:, moved] = self.unit_times_s(genes[..., moved], constants[..., moved])
             for _ in range(MOST_PASSES if tier.looped else 1 + taps_first):
                 if not self._mend(
                     tier, genes[TAP], constants, unit_s, tms, tms_range[1], taps_first
@@ -113,8 +117,15 @@ class Scorer:
         """Score candidates with a TMS of their own, moved to its nearest allowed step."""
         genes = self._in_order(genes)
         constants = self.space.constants(genes)
-        tms = self._steps.nearest(tms.clip(*self._tms_range(genes, constants)))
-        return self.judge(genes, self.unit_times_s(genes, constants), tms)
+        unit_s, layout = self.unit_times_s(genes, constants), self.layout
+        lowest, highest = self._tms_range(genes, constants)
+        if len(self._ceilings):
+            highest, limited = highest + np.zeros(tms.shape), np.isfinite(layout.limit_s)
+            np.minimum.at(
+                highest, layout.relay[limited], layout.limit_s[limited, None] / unit_s[limited]
+            )
+            highest = np.maximum(highest, lowest)
+        return self.judge(genes, unit_s, self._steps.nearest(tms.clip(lowest, highest)))
 
     def _in_order(self, genes: Ints) -> Ints:
         """Return a copy in which no backup picks up before its primary, where its taps allow."""
@@ -172,22 +183,23 @@ class Scorer:
         self.evaluations += genes.shape[-1]
         time_s = trip_time_s(unit_s, tms.take(layout.relay, 0), self._min_time_s)
         lead_s = time_s.take(layout.primary_point, 0) - time_s.take(layout.backup_point, 0)
-        violation_s = np.fmax.reduce(lead_s, axis=0, initial=-np.inf) + layout.cti_s
+        missed_s = [lead_s + layout.cti_s]
         if self._has_hard_limits:
-            violation_s = np.fmax(violation_s, np.fmax.reduce(time_s - layout.limit_s[:, None]))
+            missed_s.append(time_s - layout.limit_s[:, None])
         if len(layout.waits):
-            waited_s = tms[layout.waits.relay] * self._wait_units_s(
-                genes, self.space.constants(genes)
-            )
-            violation_s = np.maximum(
-                violation_s, (layout.waits.time_s[:, None] - waited_s).max(axis=0)
-            )
+            unit_s = self._wait_units_s(genes, self.space.constants(genes))
+            missed_s.append(layout.waits.time_s[:, None] - tms[layout.waits.relay] * unit_s)
         if len(layout.ordered):
-            early = (
-                self._least_pickup_a(genes) / self.space.pickup_a(genes[TAP])[layout.ordered.backup]
+            backup_a = self.space.pickup_a(genes[TAP])[layout.ordered.backup]
+            missed_s.append(_NEVER_S * (self._least_pickup_a(genes) / backup_a - 1))
+        every_s = np.concatenate(missed_s) if len(missed_s) > 1 else missed_s[0]
+        if len(layout.ordered):  # Of so many limits, the worst alone would hide any progress.
+            violation_s = np.where(every_s > SLACK_S, np.minimum(every_s, _NEVER_S), 0.0).sum(
+                axis=0
             )
-            violation_s = np.maximum(violation_s, _NEVER_S * (early.max(axis=0) - 1))
-        violation_s[violation_s <= SLACK_S] = 0.0
+        else:
+            violation_s = np.fmax.reduce(every_s, axis=0, initial=0.0)
+            violation_s[violation_s <= SLACK_S] = 0.0
         return Population(genes, tms, self._costs(time_s), violation_s)
 
     def _mend(

@@ -33,7 +33,7 @@ class Population:
     tms: Floats
     cost_s: Floats
     violation_s: Floats
-    """The worst missed margin or hard limit; 0 for a feasible candidate."""
+    """The worst missed margin or limit, or with selectivity their sum; 0 if it is feasible."""
 
     def beats_or_ties(self, other: "Population") -> Bools:
         """Compare one to one: the smaller violation wins, then the lower cost."""
@@ -94,7 +94,7 @@ class Space:
             problem.limits.asking(Must.WAIT).relay,
         ]
         waits = np.isin(np.arange(count), np.concatenate(waiting))
-        highest_tap = np.where(waits, problem.highest_tap, problem.lowest_tap)
+        highest_tap = np.where(waits, _under_backups(problem), problem.lowest_tap)
         highest = np.broadcast_arrays(highest_tap, choices - 1, *steps[:, 1])
         self.lowest: Ints = np.stack(lowest)[:, :, None]
         self.highest: Ints = np.stack(highest)[:, :, None]
@@ -167,6 +167,18 @@ class Space:
             for i, setting in enumerate(settings)
         ]
         return np.asarray(np.clip(np.array(genes).T[:, :, None], self.lowest, self.highest))
+
+
+def _under_backups(problem: Problem) -> Ints:
+    """Return each relay's highest tap that its backups' highest pickups can stay over."""
+    devices, couples, taps = problem.devices, problem.couples, problem.highest_tap.copy()
+    while True:
+        pickup_a = devices.pickups_at(taps)
+        start_a = np.minimum(pickup_a, problem.high_set_a)[couples.primary]
+        over = couples.primary[couples.least_pickup_a(start_a) > pickup_a[couples.backup]]
+        if not len(over := over[taps[over] > problem.lowest_tap[over]]):
+            return taps
+        taps[over] -= 1
 
 
 def finite(high_set_a: float) -> float | None:

@@ -4,7 +4,7 @@ import hashlib
 import math
 import operator
 from collections import defaultdict
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
@@ -168,8 +168,9 @@ def step_count(lowest: float, highest: float, step: float) -> int:
     return int((highest - lowest) / step + 1e-9) + 1
 
 
+@lru_cache(maxsize=4096)
 def mc_taps(relay: Relay) -> Floats:
-    """Return every MC that the device accepts, rising."""
+    """Return every MC that the device accepts, rising. The array is shared: do not change it."""
     if relay.mc_values:
         return np.unique(relay.mc_values)
     assert relay.mc_min and relay.mc_max and relay.mc_step
