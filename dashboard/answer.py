@@ -58,7 +58,7 @@ def _speed(work: Workspace, summary: Summary) -> Figure:
         return replace(speed, note="; ".join(filter(None, [speed.note, cost])))
     total = ", ".join(filter(None, [f"{speed.label.lower()} {speed.value}", speed.note]))
     slowest = HEADINGS["slowest_ms"].help or ""
-    return Figure("Slowest trip", ms(work.chosen.slowest_time_s), total, slowest)
+    return Figure("Slowest close-in trip", ms(work.chosen.slowest_time_s), total, slowest)
 
 
 def _safety(work: Workspace) -> Figure:
@@ -78,7 +78,7 @@ def _best_month(work: Workspace) -> Figure:
         return Figure(label, "Not known", "add monthly wind on the page Your farm")
     mean = months["mean"]
     note = f"the calmest: {mean.min():.0%} of full output, against {mean.max():.0%} in the windiest"
-    return Figure(label, calendar.month_name[int(mean.idxmin())], note)
+    return Figure(label, calendar.month_name[mean.index[mean.argmin()]], note)
 
 
 def _cards(work: Workspace) -> None:

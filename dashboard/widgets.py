@@ -19,7 +19,7 @@ from windrelay.engine.results.columns import HEADINGS, as_text, heading_of
 from windrelay.engine.search.progress import Progress
 
 _MOST_LISTED = 50
-_WIDTHS = {"mark": 110}
+_WIDTHS = {"mark": 110, "solution": 115, "scenario": 110}
 CHART_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]}
 
 

@@ -208,7 +208,7 @@ class Workspace:
     def figures(self) -> list[str]:
         """The chosen solution's speed and loss, in a few words each."""
         chosen, outages = self.chosen, self.problem.outages
-        speed = f"Slowest trip: {ms(chosen.slowest_time_s)}"
+        speed = f"Slowest close-in trip: {ms(chosen.slowest_time_s)}"
         if speed_of(self.problem) is CLEARING:
             speed = f"{CLEARING.name}: {CLEARING.text(chosen.objective_s)}"
         lost = f"Lost: {mwh(chosen.ens_mwh)} a year" + " (upper estimate)" * (not outages.curtailed)

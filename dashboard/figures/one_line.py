@@ -17,8 +17,8 @@ _FATES: dict[Fate, dict[str, Any]] = {
     Fate.TRANSFERRED: {"color": GREEN, "symbol": "diamond"},
     Fate.ISOLATED: {"color": GREY, "symbol": "circle-open", "line": {"width": 2}},
     Fate.TRIPPED: {"color": RED, "symbol": "x"},
+    Fate.CAPPED: {"color": ORANGE, "symbol": "diamond"},
 }
-_CAPPED = {"color": ORANGE, "symbol": "diamond"}
 _TIE_COLOURS = (PURPLE, "#17a2b8", "#b08a3e")
 _HALO = "rgba(240, 200, 20, 0.5)"
 _WINDING_PX, _LEAD_PX = 11, 46
@@ -190,11 +190,11 @@ class _Drawing:
         every = math.ceil(letters / _LETTERS_ACROSS) or 1
         columns = sorted({round(x) for x, _ in turbines.values()})[::every]
         unnamed = {name for name, (x, _) in turbines.items() if round(x) not in columns}
-        for fate in Fate:
-            marker = _FATES.get(fate, _CAPPED)
+        caps = {n: f"capped at {share:.0%}" for n, share in effects.shares.items() if 0 < share < 1}
+        for fate, marker in _FATES.items():
             points = {name: at for name, at in turbines.items() if effects.fates[name] is fate}
             title = "Turbine" if fate is Fate.RUNNING else fate.value
-            self.marks(points, title, "top center", marker, unnamed=unnamed)
+            self.marks(points, title, "top center", marker, caps, unnamed)
 
     def loads(self) -> None:
         notes = {row.load: f"draws up to {row.peak_mw:g} MW" for row in self.study.loads}
@@ -212,7 +212,7 @@ class _Drawing:
         for name, relays, marker in (
             ("Relay", set(places) - opened - tripped, {"color": ORANGE, "size": 10}),
             ("Relay opened", opened, {"color": ORANGE, "symbol": "square-open", "line_width": 2}),
-            ("Relay trips on load", tripped, {"color": RED, "size": 15}),
+            ("Relay trips at full output", tripped, {"color": RED, "size": 15}),
         ):
             points = {relay: at for relay, at in places.items() if relay in relays}
             self.marks(points, name, "bottom center", {"symbol": "square", **marker}, notes)

@@ -28,10 +28,14 @@ def outage(state: State) -> Effects:
         widgets.metric(
             "Transferred and running", "isolated_mw", effects.mw[Fate.TRANSFERRED], "MW", help=moved
         )
-        if work.solutions:
+        if work.solutions and problem.outages.curtailed:
+            held = "Output that the operator holds back at full wind, to spare relays and cables."
+            widgets.metric("Capped", "tripped_mw", effects.mw[Fate.CAPPED], "MW", help=held)
+        elif work.solutions:
             widgets.metric("Tripped", "tripped_mw", effects.mw[Fate.TRIPPED], "MW")
     trips = ", ".join(effects.tripped_relays) or "no relay"
-    verdict = f"Trips at full output with the chosen settings: {trips}."
+    uncapped = ", if nobody caps" * problem.outages.curtailed
+    verdict = f"Trips at full output with the chosen settings{uncapped}: {trips}."
     st.markdown(
         plain(
             f"Open {', '.join(state.scenario.open) or 'nothing'}; close "

@@ -8,6 +8,7 @@ from support import aracati_problem
 from windrelay.engine import front, load_study
 from windrelay.engine.results.relay_tables import coordination_table
 from windrelay.engine.results.rounding import mwh
+from windrelay.engine.results.speed import speed_of
 from windrelay.engine.study.cases import CASES
 
 
@@ -25,7 +26,7 @@ def test_run_click_a_point_and_follow_it_through_the_pages(visit):
     def check_pages(solution):
         visitor.go("Settings")
         expect(visitor.metric("Total protection time")).to_have_text(
-            f"{solution.objective_s:.4f} s"
+            speed_of(problem).text(solution.objective_s)
         )
         sheet = pd.read_csv(io.BytesIO(visitor.download("Download the settings")))
         assert sheet["mc"].tolist() == [setting.mc for setting in solution.settings]
@@ -35,7 +36,7 @@ def test_run_click_a_point_and_follow_it_through_the_pages(visit):
         shown = pd.read_csv(io.BytesIO(visitor.download("Download these")))
         assert shown["margin_ms"].tolist() == pytest.approx(margins.tolist())
         visitor.go("Energy")
-        expect(visitor.metric("Not supplied")).to_have_text(f"{solution.ens_mwh:,.1f} MWh")
+        expect(visitor.metric("Lost to outages")).to_have_text(mwh(solution.ens_mwh))
         visitor.go("Trade-off")
         return solution.objective_s, margins.median(), solution.ens_mwh
 

@@ -8,6 +8,7 @@ from pypdf import PdfReader
 from support import AWKWARD, SMALL, awkward_farm, edited, shared, study_of
 from windrelay.engine import load_study
 from windrelay.engine.formats.writer import workbook_bytes
+from windrelay.engine.results.rounding import about
 
 
 def first_page(pdf):
@@ -47,12 +48,12 @@ def test_plan_three_jobs_report_save_and_open_again(visit):
     visitor.main.get_by_role("textbox").fill("Agreed in São João")
     visitor.page.keyboard.press("Control+Enter")
     visitor.go("Energy")
-    on_screen = visitor.metric("Not supplied").inner_text().removesuffix(" MWh")
+    on_screen = visitor.metric("Lost to outages").inner_text().removesuffix(" MWh")
     visitor.go("Report")
     page = first_page(visitor.download("Report (PDF)"))
     assert on_screen in page and summary in page and "Agreed in São João" in page
     book = dict(load_workbook(io.BytesIO(visitor.download("Workbook")))["Summary"].values)
-    assert f"{book['Energy lost (MWh/year)']:,.1f}" == on_screen
+    assert about(book["Energy lost (MWh/year)"]) == on_screen
     saved = visitor.download("Save the decision")
 
     other = visit()
