@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations, islice
 
@@ -90,7 +90,7 @@ def _totals(hours: Mapping[Out, float], parts: Mapping[Out, list[Out]]) -> dict[
     return totals
 
 
-def _limits(collector: Collector) -> Limits:
+def firm_limits(collector: Collector) -> Limits:
     """Keep within ratings, and keep every relay in its place.
 
     Two relays cannot back each other up both ways, so where margins must hold in outages no relay
@@ -106,7 +106,9 @@ def _limits(collector: Collector) -> Limits:
     )
 
 
-def _restored(collector: Collector, outage: Scenario, within: Limits) -> Scenario:
+def restored(
+    collector: Collector, outage: Scenario, within: Limits, dead: Collection[str] = ()
+) -> Scenario:
     """Add the transfers that recover most, in the fewest operations, at the lowest loading."""
 
     def fits(transfer: Transfer) -> bool:
@@ -123,7 +125,7 @@ def _restored(collector: Collector, outage: Scenario, within: Limits) -> Scenari
         each = (mw / collector.rated_mw[b][0] for b, mw in transfer.raised_mw.items())
         return sorted(each, reverse=True)
 
-    transfers = Transfers(collector, outage)
+    transfers = Transfers(collector, outage, dead)
     for group in transfers.groups():
         ranked = islice(transfers.after(outage).ranked(within, group), _MOST_TRIED)
         if best := next(filter(fits, ranked), None):
@@ -177,7 +179,7 @@ def generate_outages(
     A failed section is cut out at both ends. Where several feeders fail, each does at its head.
     """
     collector = Collector(State(study, None, trace(study)))
-    failures, within = list(_failures(collector, most_feeders, given)), _limits(collector)
+    failures, within = list(_failures(collector, most_feeders, given)), firm_limits(collector)
     found, taken = [], {row.scenario for row in given}
     for number, (wanted, size, hours, opened) in enumerate(failures):
         if progress:
@@ -191,7 +193,7 @@ def generate_outages(
             open=opened,
             generated=True,
         )
-        found.append(_restored(collector, outage, within))
+        found.append(restored(collector, outage, within))
     return tuple(found)
 
 

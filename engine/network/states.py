@@ -14,7 +14,7 @@ from windrelay.engine.network.survey import Survey
 from windrelay.engine.network.topology import Topology, trace
 from windrelay.engine.network.zones import END_SUFFIX, Weakest
 from windrelay.engine.study.model import Study
-from windrelay.engine.study.schema import Fault, Scenario
+from windrelay.engine.study.schema import Fault, Relay, Scenario
 
 _NO_LOAD_A = 1e-3
 
@@ -36,6 +36,11 @@ class State:
     def title(self) -> str:
         """The state in words, to follow "in"."""
         return f"outage {self.name}" if self.scenario else "normal operation"
+
+    @property
+    def second_groups(self) -> list[Relay]:
+        """The second setting groups in use."""
+        return [at.relay for at in self.topology.relays.values() if at.relay.group_when_closed]
 
     @cached_property
     def circuit(self) -> Circuit:

@@ -88,7 +88,7 @@ class Collector:
         self.normal, self.study = normal, normal.study
         self.feeders = feeders_of(self.study, normal.topology)
         self.ties = self.study.open_branches(None)
-        self.relay_on = {row.branch: row.relay for row in self.study.relays if row.branch}
+        self.relay_on = {row.branch: row.relay for row in self.study.relays_in(None) if row.branch}
         self.paths = paths_of(normal.topology)
         self.normal_mw: dict[str, float] = defaultdict(float)
         """The turbines that each branch normally carries."""

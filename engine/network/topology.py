@@ -100,7 +100,7 @@ def trace(
             leaving[other].append((branch, one))
     winding_kv = {(row.transformer, row.hv_bus): row.hv_kv for row in study.transformers}
     winding_kv |= {(row.transformer, row.lv_bus): row.lv_kv for row in study.transformers}
-    relay_at = {(relay.branch, relay.bus): relay for relay in study.relays}
+    relay_at = {(relay.branch, relay.bus): relay for relay in study.relays_in(scenario)}
 
     buses = {grid.bus: Bus(grid.kv, None, None, None) for grid in study.grids}
     relays: dict[str, Placement] = {}
@@ -122,5 +122,5 @@ def trace(
 
 def _faces(relay: Relay, normal: Topology | None) -> str | None:
     """Return the end of its branch that a relay normally faces; one on a tie faces either."""
-    place = normal.relays.get(relay.relay) if normal else None
-    return place.far_bus if place else None
+    ends = normal.branches.get(relay.branch or "") if normal else None
+    return ends[1] if ends else None

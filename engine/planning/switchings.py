@@ -18,7 +18,7 @@ from windrelay.engine.problem.finding import Finding
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.study.output import OutputSpread
-from windrelay.engine.study.schema import Scenario
+from windrelay.engine.study.schema import Relay, Scenario
 from windrelay.engine.study.setting import Setting
 
 _MOST_FLOWS = 300
@@ -139,6 +139,8 @@ class Switching:
             for name, bus in live.items()
             if bus.branch in self.scenario.close
         ]
+        if names := [collector.study.first_groups[r.relay].relay for r in self.state.second_groups]:
+            steps.append(f"Change to the second setting group in {', '.join(names)}.")
         return (*steps, *(cap.step for cap in self.caps), *closing)
 
 
@@ -162,12 +164,16 @@ class Switchboard:
         return float(self.wind.above(share)) + _AT_FULL_OUTPUT * (1 - share)
 
     @cached_property
-    def _limits(self) -> Limits:
+    def limits(self) -> Limits:
+        """What the branches may carry with these settings."""
         collector = self.collector
         soft_mw = {b: most for b, (_, most) in collector.rated_mw.items() if self.curtails}
-        for relay in collector.study.relays:
+        holds_a: dict[Relay, float] = {}  # In the higher of its setting groups.
+        for name, relay in collector.study.first_groups.items():
+            holds_a[relay] = max(self.holds_a[name], holds_a.get(relay, 0.0))
+        for relay, amps in holds_a.items():
             if relay.branch and relay.bus and not relay.directional:
-                mw = self.holds_a[relay.relay] / collector.amps_per_mw(relay.branch, relay.bus)[0]
+                mw = amps / collector.amps_per_mw(relay.branch, relay.bus)[0]
                 soft_mw[relay.branch] = min(mw, soft_mw.get(relay.branch, mw))
         firm_mw = {} if self.curtails else collector.firm_mw
         return Limits(firm_mw=firm_mw, soft_mw=soft_mw, loss=self.price)
@@ -218,7 +224,7 @@ class Switchboard:
             waiting[:] = [each for each in waiting if each.rank != rank]
             return sorted(equals, key=_preference)[:_MOST_EQUALS]
 
-        for transfer in islice(transfers.ranked(self._limits, group), _MOST_FLOWS):
+        for transfer in islice(transfers.ranked(self.limits, group), _MOST_FLOWS):
             while waiting and (
                 min(each.rank for each in waiting) < transfer.loss
                 or sum(each.rank <= transfer.loss for each in waiting) >= _MOST_EQUALS

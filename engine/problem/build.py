@@ -33,10 +33,12 @@ def build_problem(study: Study) -> Problem:
 def problem_in(study: Study, states: tuple[State, ...]) -> Problem:
     """Return the problem of a study in these states, the normal one first."""
     keys = study.options
-    enforced = states if keys.coordinate_in_scenarios else states[:1]
-    problem = _under(
-        study, states, dict(enumerate(enforced)), keys.enforced, "earth" in keys.stages
-    )
+    enforced = {  # Nothing else would hold a second setting group to any rule.
+        number: state
+        for number, state in enumerate(states)
+        if keys.coordinate_in_scenarios or not number or state.second_groups
+    }
+    problem = _under(study, states, enforced, keys.enforced, "earth" in keys.stages)
     if "high_set" in keys.stages and states[0].topology.relays:
         floors = high_set_floors(states, problem.lowest_pickup_a)
         problem = replace(
@@ -190,8 +192,8 @@ def _load_taps(devices: Devices, normal: State) -> Ints:
     margin = normal.study.options.load_margin
     return np.array(
         [
-            devices.first_tap_holding(relay, margin * normal.relay_load_a.get(name, 0.0))
-            for relay, name in enumerate(devices.names)
+            devices.first_tap_holding(relay, margin * normal.relay_load_a.get(row.relay, 0.0))
+            for relay, row in enumerate(normal.study.first_groups.values())
         ]
     )
 

@@ -59,7 +59,8 @@ class _Layout:
         self._place_buses()
         self._route_tree()
         self._route_others()
-        places = ((r.relay, self.ends.get((r.branch or "", r.bus or ""))) for r in study.relays)
+        relays = study.relays_in(None)
+        places = ((r.relay, self.ends.get((r.branch or "", r.bus or ""))) for r in relays)
         self.diagram.relays = {name: point for name, point in places if point}
         if self.diagram.rows > MOST_ROWS:
             self._split()

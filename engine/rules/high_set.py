@@ -57,6 +57,7 @@ def high_sets_a(normal: State, floors: Limits) -> Floats:
         relay = normal.study.relays[index]
         low, high, step = high_set_range(relay)
         mc = low + step * max(0, math.floor((floor_a / relay.ct_ratio - low) / step) + 1)
-        if mc <= high + 1e-9 and mc * relay.ct_ratio <= normal.survey.close_in_a[index]:
+        first = normal.circuit.relays[normal.study.first_groups[relay.relay].relay]
+        if mc <= high + 1e-9 and mc * relay.ct_ratio <= normal.survey.close_in_a[first]:
             pickups_a[index] = round(mc * relay.ct_ratio, 6)
     return pickups_a

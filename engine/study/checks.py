@@ -32,6 +32,7 @@ def _check(study: Study, log: Log) -> None:
     _check_duplicates(study, log)
     for index, relay in enumerate(study.relays):
         _check_relay(study, relay, index, log)
+    _check_groups(study, log)
     _check_faults(study, log)
     _check_settings(study, log)
     if study.has_network:
@@ -77,7 +78,7 @@ def _check_duplicates(study: Study, log: Log) -> None:
             _unique((getattr(row, key) for row in getattr(study, table)), table, key, key, log)
     pairs = ((row.fault, row.primary, row.backup) for row in study.faults)
     _unique(pairs, "faults", "fault", "fault, primary and backup", log)
-    places = ((row.branch, row.bus) if row.branch else None for row in study.relays)
+    places = (r.branch and (r.branch, r.bus, bool(r.group_when_closed)) for r in study.relays)
     _unique(places, "relays", "branch", "branch and bus", log)
     transformers = {row.transformer for row in study.transformers}
     for index, row in enumerate(study.sections):
@@ -175,6 +176,18 @@ def _check_against_model(
             f"{relay.model} is described for a {model.secondary_a:g} A input. Leave model empty."
         )
         error(message, "ct_secondary_a")
+
+
+def _check_groups(study: Study, log: Log) -> None:
+    if "relays" in log.refused or "sections" in log.refused:
+        return
+    first = {(row.branch, row.bus) for row in study.relays_in(None)}
+    for index, relay in enumerate(study.relays):
+        at = ("relays", index, "group_when_closed")
+        for tie in relay.group_when_closed:
+            _refer(tie, study.open_branches(None), "tie", at, log)
+        if (relay.branch, relay.bus) not in first:
+            log.error("a second group needs its first: a row at this branch and bus.", *at)
 
 
 def _check_faults(study: Study, log: Log) -> None:

@@ -150,6 +150,20 @@ class Study(BaseModel):
         opened = {branch_of.get(name) or name for name in scenario.open}
         return frozenset(ties - set(scenario.close) | opened)
 
+    def relays_in(self, scenario: Scenario | None) -> tuple[Relay, ...]:
+        """Return each relay's setting group in use in an outage, or normally."""
+        closed = set(scenario.close if scenario else ())
+        second = {(r.branch, r.bus): r for r in self.relays if closed & set(r.group_when_closed)}
+        return tuple(
+            second.get((r.branch, r.bus), r) for r in self.relays if not r.group_when_closed
+        )
+
+    @cached_property
+    def first_groups(self) -> dict[str, Relay]:
+        """For each row of ``relays``, the row that its device uses in normal operation."""
+        first = {(row.branch, row.bus): row for row in self.relays_in(None)}
+        return {r.relay: first[r.branch, r.bus] if r.group_when_closed else r for r in self.relays}
+
     def curves_of(self, relay: Relay) -> tuple[str, ...]:
         """Return the curves that both the study and the relay allow."""
         if relay.curves is None:

@@ -70,6 +70,12 @@ class Relay(Row):
     curves: tuple[CurveCode, ...] | None = cell(Kind.CURVES, "Narrows the study's curves.", None)
     may_exceed_t_max: bool = yes_no("With no, t_max_s is a hard limit for this relay.", True)
     locked: bool = yes_no("Keep the setting in service, and optimise the other relays.", False)
+    group_when_closed: tuple[Name, ...] = cell(
+        Kind.NAMES,
+        "Ties. The row is then the second setting group of the relay at the same branch and bus, "
+        "used while one of them is closed.",
+        (),
+    )
     measuring_limit_mc: Positive | None = number(
         "It measures no more than this times ct_ratio; its model's if left out.", None
     )
