@@ -1,4 +1,4 @@
-"""Fronts kept on disk, keyed by everything that they depend on."""
+"""Results kept on disk, keyed by everything that they depend on."""
 
 import hashlib
 import os
@@ -30,8 +30,8 @@ def _engine_digest() -> str:
     return digest.hexdigest()
 
 
-class FrontCache:
-    """A folder of fronts. Losing or damaging any of them only costs the time to recompute it."""
+class DiskCache:
+    """A folder of results. Losing or damaging any of them only costs the time to recompute it."""
 
     def __init__(self, folder: Path | None = None, most_bytes: int = MOST_BYTES) -> None:
         self._folder = folder or Path(
@@ -39,29 +39,24 @@ class FrontCache:
         )
         self._most_bytes = most_bytes
 
-    def _path(self, problem: Problem, request: Request) -> Path:
-        key = f"{_engine_digest()} {problem.study.fingerprint} {request}"
-        return self._folder / (hashlib.sha256(key.encode()).hexdigest() + _SUFFIX)
+    def _path(self, key: str) -> Path:
+        digest = hashlib.sha256(f"{_engine_digest()} {key}".encode()).hexdigest()
+        return self._folder / (digest + _SUFFIX)
 
-    def get(self, problem: Problem, request: Request) -> Front | None:
-        """Return a stored front, if it is whole and the plain evaluator still accepts it."""
-        path = self._path(problem, request)
+    def read(self, key: str) -> bytes | None:
+        """Return what is stored under a key, if it is whole."""
+        path = self._path(key)
         try:
             checksum, _, content = path.read_bytes().partition(b"\n")
-            if checksum != _checksum(path, content):
-                return None
-            front = _FRONT.validate_json(content)
-            for solution in front.solutions:
-                accept(problem, solution.settings, solution.method)
-        except (OSError, ValueError, KeyError, NoSolutionError):
+        except OSError:
             return None
         with suppress(OSError):
             path.touch()
-        return front
+        return content if checksum == _checksum(path, content) else None
 
-    def put(self, problem: Problem, request: Request, front: Front) -> None:
-        """Store a front, and drop the least recently used beyond the size limit."""
-        path, content = self._path(problem, request), _FRONT.dump_json(front)
+    def write(self, key: str, content: bytes) -> None:
+        """Store a result, and drop the least recently used beyond the size limit."""
+        path = self._path(key)
         with suppress(OSError):  # A cache that cannot be written is only slower.
             self._folder.mkdir(parents=True, exist_ok=True, mode=0o700)
             write_atomically(path, _checksum(path, content) + b"\n" + content)
@@ -71,6 +66,27 @@ class FrontCache:
                 used += stat.st_size
                 if used > self._most_bytes:
                     file.unlink(missing_ok=True)
+
+
+class FrontCache(DiskCache):
+    """The fronts in that folder."""
+
+    def get(self, problem: Problem, request: Request) -> Front | None:
+        """Return a stored front, if it is whole and the plain evaluator still accepts it."""
+        content = self.read(f"{problem.study.fingerprint} {request}")
+        if content is None:
+            return None
+        try:
+            front = _FRONT.validate_json(content)
+            for solution in front.solutions:
+                accept(problem, solution.settings, solution.method)
+        except (ValueError, KeyError, NoSolutionError):
+            return None
+        return front
+
+    def put(self, problem: Problem, request: Request, front: Front) -> None:
+        """Store a front."""
+        self.write(f"{problem.study.fingerprint} {request}", _FRONT.dump_json(front))
 
 
 def _checksum(path: Path, content: bytes) -> bytes:
