@@ -4,6 +4,8 @@ A block is a transformer with 9 strings, 50 turbines, 20 relays and 9 outages. L
 hours differ from block to block, so no two have the same solution.
 """
 
+from itertools import combinations, islice
+
 import numpy as np
 
 from windrelay.engine import Study, load_study
@@ -13,9 +15,18 @@ from windrelay.engine.study.schema import Relay, Scenario, Section, Turbine
 _STRINGS = (6, 6, 7, 4, 6, 5, 5, 5, 6)
 
 
-def large_farm(blocks: int) -> Study:
-    """Return the farm, with the options, devices and wind of the ``aracati`` sample."""
-    sample, rng = load_study("aracati"), np.random.default_rng(0)
+def _apart(one: Scenario, other: Scenario) -> bool:
+    """Say that two strings are not neighbours, so that each can be transferred."""
+    first, second = (int(scenario.scenario.split(".")[1]) for scenario in (one, other))
+    return second - first not in (1, len(_STRINGS) - 1)
+
+
+def large_farm(blocks: int, like: str = "aracati", doubles: int = 0) -> Study:
+    """Return the farm, with the options, devices and wind of a sample.
+
+    Each block gets so many outages of two strings too; with 11 it has 20 outages, as the sample.
+    """
+    sample, rng = load_study(like), np.random.default_rng(0)
     high, low, feeder = sample.relays[:3]
     transformers, turbines, scenarios = [], [], []
     sections: list[Section] = []
@@ -65,8 +76,28 @@ def large_farm(blocks: int) -> Study:
                     close=(f"X{tag}",),
                 )
             )
+        singles = scenarios[-len(_STRINGS) :]
+        for one, other in islice(
+            ((a, b) for a, b in combinations(singles, 2) if _apart(a, b)), doubles
+        ):
+            scenarios.append(
+                Scenario(
+                    scenario=f"{one.scenario}+{other.scenario}",
+                    group="double",
+                    hours_per_year=rng.uniform(5, 20),
+                    open=one.open + other.open,
+                    close=one.close + other.close,
+                )
+            )
     study = sample.replace(
-        grids=(sample.grids[0].model_copy(update={"fault_mva": 10_000.0}),),
+        grids=(
+            sample.grids[0].model_copy(
+                update={
+                    "fault_mva": 10_000.0,
+                    "min_fault_mva": sample.grids[0].min_fault_mva and 7_500.0,
+                }
+            ),
+        ),
         transformers=tuple(transformers),
         sections=tuple(sections),
         turbines=tuple(turbines),

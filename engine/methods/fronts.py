@@ -64,9 +64,12 @@ def best_within(
         least = f"The least found is {best.ens_mwh:,.2f} MWh a year."
         raise NoSolutionError([f"No settings lose as little as {ens_mwh:,g} MWh. {least}"])
     if best.objective_s > wanted.most_s:
-        least = f"The fastest found takes {best.objective_s:.4f} s."
+        limit, least = (
+            f"{time_s * 1e3:,.0f} ms" if problem.options.speed == "clearing" else f"{time_s:.4f} s"
+            for time_s in (wanted.most_s, best.objective_s)
+        )
         raise NoSolutionError(
-            [f"No settings within these limits are as fast as {objective_s:g} s. {least}"]
+            [f"No settings within these limits are as fast as {limit}. The fastest takes {least}."]
         )
     return best
 

@@ -93,7 +93,9 @@ class Options(Row):
         "The rating behind a wind series of power; the farm's if left out.", None
     )
     generate_outages: Annotated[int, Field(ge=0, le=3)] = cell(
-        Kind.WHOLE, "Without a scenarios table, every section fails, and up to this many feeders at once.", 1
+        Kind.WHOLE,
+        "Without a scenarios table, every section fails, and up to this many feeders at once.",
+        1,
     )
     failures_per_km_year: NotNegative = number(
         "For generated outages; the default is an example.", 0.05
