@@ -42,6 +42,7 @@ _RULE_NUMBERS = {
     "power_factor": ("Turbines' power factor", 0.01),
     "weibull_k": ("Wind's Weibull shape", 0.1),
 }
+LABELS = {key: label for key, (label, _) in (_NUMBERS | _RULE_NUMBERS).items()}
 _CHOICES = {
     "speed": ("Speed is", {"clearing": "Mean clearing time", "thesis": "Total protection time"}),
     "above_limit": (
@@ -49,7 +50,7 @@ _CHOICES = {
         {"curtailed": "Capped by the operator", "lost": "Lost with its whole string"},
     ),
 }
-_RULES = {
+RULE_TITLES = {
     selectivity.NAME: selectivity.TITLE,
     **{name: rule.title for name, rule in BOUNDING_RULES.items()},
 }
@@ -130,7 +131,7 @@ def _rules(visitor: Session) -> None:
 
     def enforce(rules: list[str]) -> None:
         visitor.set_options(
-            {"enforce": ["all"] if len(rules) == len(_RULES) else rules or ["none"]}
+            {"enforce": ["all"] if len(rules) == len(RULE_TITLES) else rules or ["none"]}
         )
 
     def set_stages(stages: list[str]) -> None:
@@ -138,11 +139,11 @@ def _rules(visitor: Session) -> None:
 
     st.pills(
         "Rules that the settings must keep",
-        list(_RULES),
+        list(RULE_TITLES),
         selection_mode="multi",
-        format_func=_RULES.__getitem__,
+        format_func=RULE_TITLES.__getitem__,
         help="The audit still warns of a rule that is switched off.",
-        **bound("enforce", [rule for rule in _RULES if rule in keys.enforced], enforce),
+        **bound("enforce", [rule for rule in RULE_TITLES if rule in keys.enforced], enforce),
     )
     st.pills(
         "Stages set beside the phase stage",

@@ -50,7 +50,7 @@ def pareto_figure(
         showlegend=True,
         hovermode="closest",
     )
-    figure.update_yaxes(tickformat=",~f")
+    figure.update_yaxes(tickformat=",~f", visible=bool(baseline.ens_mwh or table["ens_mwh"].any()))
     for (name, labels), look in zip(groups.items(), _LOOKS, strict=False):
         rows = table[table["solution"].isin(list(labels))]
         if len(rows):
@@ -106,11 +106,11 @@ def _mark_baseline(
         figure.add_hline(
             baseline.ens_mwh,
             line={"color": RED, "dash": "dot"},
-            annotation={"text": f"{title}: {mwh(baseline.ens_mwh)}; {why}"},
+            annotation={"text": f"{title}{_and_energy(baseline.ens_mwh)}: {why}"},
             annotation_position="top right",
         )
         return
-    text = f"{title}<br>{time}, {mwh(baseline.ens_mwh)}"
+    text = f"{title}<br>{time}{_and_energy(baseline.ens_mwh)}"
     figure.add_scatter(
         x=[x],
         y=[baseline.ens_mwh],
@@ -133,7 +133,11 @@ def _mark_baseline(
 
 
 def _figures(row: Mapping[Any, Any], speed: Speed) -> str:
-    return f"{speed.text(row[speed.column] / speed.per_second)}, {mwh(row['ens_mwh'])}"
+    return speed.text(row[speed.column] / speed.per_second) + _and_energy(row["ens_mwh"])
+
+
+def _and_energy(ens_mwh: float) -> str:
+    return f", {mwh(ens_mwh)}" if ens_mwh else ""
 
 
 def _describe(row: Mapping[Any, Any], speed: Speed) -> str:

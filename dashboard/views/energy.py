@@ -9,7 +9,7 @@ from windrelay.dashboard.widgets import plain
 from windrelay.dashboard.yardstick import compared, offer_yardsticks
 from windrelay.engine.network.outage_lists import why_no_outages
 from windrelay.engine.planning.outage_caps import caps_table
-from windrelay.engine.results.energy import EnergyTables, generated_note
+from windrelay.engine.results.energy import EnergyTables
 from windrelay.engine.results.rounding import mwh
 
 MOST_BARS = 30
@@ -45,7 +45,8 @@ def caps() -> None:
         return
     st.markdown(
         f"In {table['scenario'].nunique():,} of the {len(work.problem.outages.names):,} outages, a "
-        "string cannot carry its full output. Held to these caps, it neither trips nor overloads."
+        "string cannot carry its full output. With its turbines held back like this, it neither "
+        "trips nor overloads."
     )
     widgets.table(table, height=min(38 + 35 * len(table), 320))
     widgets.csv_button("Download the caps (CSV)", table, "caps.csv")
@@ -85,7 +86,7 @@ with st.container(horizontal=True):
             st.caption(plain(figure.note), width="content")
 offer_yardsticks(work)
 st.markdown(plain(energy.split))
-st.caption(plain(f"{summary.energy_model} {generated_note(work.problem.study) or ''}"))
+st.caption(plain(" ".join([summary.energy_model, *summary.assumptions])))
 outages()
 caps()
 months()

@@ -5,6 +5,7 @@ import streamlit as st
 from windrelay.dashboard import frame, widgets
 from windrelay.dashboard.figures.pareto import pareto_figure
 from windrelay.dashboard.options_panel import options_panel
+from windrelay.dashboard.reasons import show_reasons
 from windrelay.dashboard.session import session
 from windrelay.dashboard.widgets import plain
 from windrelay.dashboard.yardstick import compared, offer_yardsticks
@@ -23,7 +24,7 @@ finally:  # Options that make the study unusable must stay within reach.
         "Options and presets", lambda: options_panel(session()), icon=":material/settings:"
     )
 if work.impossible:
-    frame.show_reasons(work.impossible)
+    show_reasons(work.impossible)
     st.stop()
 frame.require_solution(work)
 problem, summary, speed = work.problem, compared(work), speed_of(work.problem)
@@ -73,7 +74,7 @@ def limit_form() -> None:
                 request = Request(seed=work.session.request.seed)
                 found = best_within(problem, request, slowest_s, ens_mwh, progress, objective_s)
         except NoSolutionError as error:
-            frame.show_reasons(error.reasons)
+            show_reasons(error.reasons)
         except StudyError as error:
             st.warning(plain(error))
         else:

@@ -12,6 +12,7 @@ from windrelay.engine.results.energy import generated_note, households, uncapped
 from windrelay.engine.results.headings.energy import ENS, HOUSEHOLDS
 from windrelay.engine.results.rounding import NOTHING_MWH, homes, mwh
 from windrelay.engine.results.speed import speed_of
+from windrelay.engine.study.setting import in_service
 
 
 @dataclass(frozen=True)
@@ -176,6 +177,20 @@ class Summary:
         )
 
     @property
+    def assumptions(self) -> list[str]:
+        """What stands in for the plant's own: its settings in service, and its outages."""
+        stand_in = (
+            "The saving is against a yardstick, not against what is in the relays: for that, give "
+            "today's settings for every relay."
+        )
+        has_today = in_service(self.problem.study).keys() >= set(self.problem.devices.names)
+        notes = (
+            stand_in * (self.saved_mwh > 0 and not has_today),
+            generated_note(self.problem.study),
+        )
+        return [note for note in notes if note]
+
+    @property
     def caveats(self) -> list[str]:
         """What the energy figures rest on. ``scope.standing`` says what the proof covers."""
-        return [text for text in (self.energy_basis, generated_note(self.problem.study)) if text]
+        return [self.energy_basis, *self.assumptions]

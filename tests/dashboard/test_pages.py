@@ -148,6 +148,14 @@ def test_an_infeasible_study_says_why_and_breaks_no_page(start):
     assert explained >= {"farm", "tradeoff", "settings", "coordination", "energy"}
 
 
+def test_conflicting_rules_are_named_as_the_options_name_them(start):
+    app = start(edited(FORMAT_2, "study", "format,2", "format,2\nmax_clearing_s,0.02"), "tradeoff")
+    said = app.error[0].value.replace("\\", "")
+    assert "the rule “Clearing time of the weakest fault”" in said and "_" not in said
+    assert "raise the option “Weakest fault cleared in (s)”" in said
+    assert "must trip within 0.020 s" in text(app) and "0.020" not in said
+
+
 def test_a_study_of_faults_alone_opens_every_page(start):
     faults = "fault,primary,primary_current_a,backup,backup_current_a\nF,MA,900,FA,900"
     app = start({"relays": SMALL["relays"], "faults": faults})

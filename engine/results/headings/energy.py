@@ -3,8 +3,8 @@
 from windrelay.engine.results.headings import Heading
 
 OBJECTIVE = (
-    "Total protection time is what the optimiser minimises: all relays' trip times added up, plus "
-    "a penalty for time over the limit and, if they count, the backups' times."
+    "Total protection time: all relays' trip times added up, plus a penalty for time over the "
+    "limit and, if they count, the backups' times. It ranks solutions; no relay takes that long."
 )
 CLEARING = (
     "Mean clearing time: how long the nearest relay takes to trip, averaged over the faults "

@@ -44,7 +44,7 @@ def test_a_saving_by_hand():
         *("up to 150 MWh", "up to 750", "up to 6,200 EUR")
     ]
     assert summary.headline.startswith("It saves up to 150 MWh a year against a conventional")
-    assert "upper estimates" in summary.caveats[0]
+    assert "upper estimates" in summary.caveats[0] and "yardstick" in summary.caveats[1]
 
 
 def test_a_capped_study_gives_the_loss_if_nobody_caps():
