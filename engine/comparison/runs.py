@@ -4,8 +4,6 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from joblib import Parallel, delayed
-
 from windrelay.engine.errors import NoSolutionError, StudyError, did_you_mean
 from windrelay.engine.methods.fronts import front_of, instant_front
 from windrelay.engine.methods.request import Request
@@ -16,6 +14,7 @@ from windrelay.engine.problem.solution import Front, Solution
 from windrelay.engine.search.progress import Progress, silent
 from windrelay.engine.search.rivals import SEARCHES
 from windrelay.engine.study.model import Study
+from windrelay.engine.workers import Workers
 
 MOST_SEEDS = 1_000
 Points = tuple[tuple[float, float], ...]
@@ -92,13 +91,15 @@ def compare_methods(
         raise StudyError("This study has no outages, so it has no fronts to compare.")
     best = solve_problem(problem, Request())
     whole = instant_front(problem) if with_fronts else None
-    tasks = [
-        delayed(_run)(problem.study, m, seed, with_fronts)
-        for m in dict.fromkeys(methods)
+    jobs = [
+        (problem.study, method, seed, with_fronts)
+        for method in dict.fromkeys(methods)
         for seed in range(seeds)
     ]
-    runs = []
-    for run in Parallel(n_jobs=-1, return_as="generator", batch_size=1)(tasks):
-        runs.append(run)
-        progress(len(runs) / len(tasks), f"{run.method}, seed {run.seed}")
-    return Comparison(tuple(runs), best, _points(whole) if whole and whole.complete else None)
+
+    def beat(done: int) -> None:
+        progress(done / len(jobs), f"{jobs[done][1]}, seed {jobs[done][2]}")
+
+    with Workers() as workers:
+        runs = tuple(run for _, run in sorted(workers.run(_run, jobs, beat)))
+    return Comparison(runs, best, _points(whole) if whole and whole.complete else None)

@@ -1,0 +1,61 @@
+"""Processes that belong to one run, so that stopping it disturbs no other."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, wait
+from typing import Any, Self, TypeVar
+
+from joblib import cpu_count
+from joblib.externals.loky import ProcessPoolExecutor
+
+Result = TypeVar("Result")
+_BEAT_S = 0.2
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Workers:
+    """Started when first needed, and killed when the ``with`` block is left.
+
+    joblib's ``Parallel`` shares one pool among all threads. The standard library's pool would run
+    the main module again in each process, and under Streamlit that is the page.
+    """
+
+    def __init__(self, count: int | None = None) -> None:
+        self.count: int = count or cpu_count()
+        self._pool: Any = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self._pool is not None:
+            self._pool.shutdown(kill_workers=True)
+            self._pool = None
+
+    @property
+    def started(self) -> bool:
+        """Whether the cost of starting them is paid."""
+        return self._pool is not None
+
+    def run(
+        self,
+        function: Callable[..., Result],
+        jobs: Sequence[tuple[Any, ...]],
+        beat: Callable[[int], object],
+    ) -> Iterator[tuple[int, Result]]:
+        """Yield each job's position and result, as they finish.
+
+        ``beat`` gets the number finished, several times a second. It stops the run by raising,
+        which is what a progress bar does once its page is left.
+        """
+        if self._pool is None:
+            self._pool = ProcessPoolExecutor(min(self.count, max(len(jobs), 2)), env=_ONE_THREAD)
+        running: dict[Any, int] = {}
+        started = finished = 0
+        while finished < len(jobs):
+            while started < len(jobs) and len(running) < 2 * self.count:
+                running[self._pool.submit(function, *jobs[started])] = started
+                started += 1
+            beat(finished)
+            for future in wait(running, _BEAT_S, FIRST_COMPLETED).done:
+                finished += 1
+                yield running.pop(future), future.result()
