@@ -1,0 +1,145 @@
+"""Improve: what to change in the plant, in which order, and when it pays."""
+
+from functools import partial
+
+import streamlit as st
+
+from windrelay.dashboard import frame, widgets
+from windrelay.dashboard.figures.improve import ranking_figure
+from windrelay.dashboard.figures.one_line import one_line_figure
+from windrelay.dashboard.improvements import Improvements
+from windrelay.dashboard.widgets import bound, bullets, plain
+from windrelay.dashboard.workspace import problem_of, workspace
+from windrelay.engine import StudyError
+from windrelay.engine.improve import wording
+from windrelay.engine.improve.programme import known_programme, programme
+from windrelay.engine.improve.ranking import Option, Ranking, rank, require_outages
+from windrelay.engine.results.energy import effects_of
+
+work = frame.begin("Improve")
+frame.require_solution(work)
+mine, answers = Improvements(work), work.session.answers
+picked_key, chart_key = (f"{name} {work.study.fingerprint}" for name in ("option", "bars"))
+
+
+def apply(ranking: Ranking, option: Option) -> None:
+    """Open the changed study beside this one, at the promised solution."""
+    assert option.point
+    study, planning = wording.changed_study(ranking, option), work.desk.planning
+    work.session.open(study.options.name, study)
+    changed = workspace()
+    changed.desk.planning = planning
+    changed.choose(list(changed.on_front)[option.point.number - 1])
+    changed.session.tell(f"This is a new farm; the original is unchanged. {option.title}.")
+    changed.session.save()
+    st.switch_page("views/tradeoff.py")
+
+
+def show_change(ranking: Ranking, option: Option, key: str, label: str) -> None:
+    changed = problem_of(wording.changed_study(ranking, option))
+    normal, before = changed.states[0], work.problem.study
+    marked = wording.touched(before, changed.study)
+    widgets.chart(one_line_figure(normal, effects_of(changed, normal, None), marked), f"{key} map")
+    with st.expander("What changes, and what to check"):
+        st.markdown(bullets(wording.details(before, changed.study, option.changes)))
+    row = st.container(horizontal=True, vertical_alignment="center")
+    if row.button(label, key, type="primary", icon=":material/check:"):
+        apply(ranking, option)
+    row.caption(plain(f"It makes a new farm beside this one. {wording.promise(ranking, option)}"))
+
+
+def pick_bar(offered: list[Option]) -> None:
+    for point in st.session_state[chart_key].selection.points:
+        answers[picked_key] = offered[point["customdata"][0]].title
+
+
+def show_options(ranking: Ranking) -> None:
+    offered = [*ranking.options, *ranking.slower]
+    saving = [option for option in ranking.options if option.saved_mwh > ranking.least_mwh]
+    if saving:
+        figure = ranking_figure(saving, ranking.terms.years)
+        picked = partial(pick_bar, offered)
+        widgets.chart(figure, chart_key, on_select=picked, selection_mode="points")
+    st.caption(plain(" ".join(wording.basis(ranking))))
+    if offered:
+        numbers = {option.title: number for number, option in enumerate(offered, 1)}
+        title = str(answers[picked_key] if answers.get(picked_key) in numbers else offered[0].title)
+        option = offered[numbers[title] - 1]
+        with st.container(border=True):
+            st.selectbox(
+                "Look at a change",
+                list(numbers),
+                format_func=lambda title: f"{numbers[title]}. {title}",
+                **bound(picked_key, title, partial(answers.__setitem__, picked_key)),
+            )
+            slower = " It needs slower settings than you chose." * (option in ranking.slower)
+            st.markdown(plain(f"It {wording.benefit(ranking, option)}.{slower}"))
+            show_change(ranking, option, "apply", "Apply this change")
+    widgets.folded("Every change tried", partial(show_tables, ranking))
+
+
+def show_tables(ranking: Ranking) -> None:
+    if ranking.options:
+        widgets.table(wording.options_table(ranking, ranking.options))
+    if ranking.slower:
+        st.markdown(wording.SLOWER)
+        widgets.table(wording.options_table(ranking, ranking.slower, len(ranking.options) + 1))
+    for heading, options in (("Cannot be made safe", ranking.unsafe), ("No gain", ranking.idle)):
+        if options:
+            whys = (f"{option.title}: {wording.why_not(ranking, option)}" for option in options)
+            st.markdown(f"**{heading}**\n\n{bullets(whys)}")
+
+
+def show_programme(ranking: Ranking) -> None:
+    st.subheader("A programme for a budget", anchor=False)
+    row = st.container(horizontal=True, vertical_alignment="bottom")
+    budget = row.number_input(
+        plain(f"Budget ({ranking.terms.planning.currency})"),
+        0.0,
+        1e12,
+        step=10_000.0,
+        format="%.12g",
+        width=240,
+        **bound("budget", mine.purse.budget, partial(setattr, mine.purse, "budget")),
+    )
+    plan = known_programme(ranking, budget)
+    if plan is None:
+        st.caption("It solves the changes together, which takes a few times as long as ranking.")
+        if row.button("Make the programme", icon=":material/play_arrow:"):
+            with widgets.progress_bar() as progress:
+                programme(ranking, budget, progress)
+            st.rerun()
+        return
+    st.markdown(plain(wording.programme_summary(plan)))
+    if plan.steps:
+        widgets.table(wording.programme_table(plan))
+        show_change(ranking, plan.steps[-1], "apply all", "Apply the programme")
+
+
+try:
+    require_outages(work.problem)
+except StudyError as error:
+    st.info(plain(error))
+    st.stop()
+frame.show_generated(work)
+ranked, answer = mine.ranking, st.container()
+widgets.folded("Prices, costs and speed", mine.ask_terms, icon=":material/payments:")
+widgets.folded("Add a change of your own", mine.ask_own, icon=":material/add:")
+if ranked is None:
+    answer.markdown(
+        "Settings can only share out what outages cost. This tries better switching, second "
+        "setting groups, directional relays, new ties and mid-string relays, and ranks them by "
+        "what they save. A farm of fifty turbines takes about half a minute."
+    )
+    if answer.button("Rank the changes", type="primary", icon=":material/play_arrow:"):
+        try:
+            with answer, widgets.progress_bar() as progress:
+                rank(mine.wishes.bench, work.problem, work.chosen, mine.terms, progress)
+        except StudyError as error:
+            answer.error(plain(error))
+        else:
+            st.rerun()
+else:
+    answer.markdown(f"**{plain(wording.headline(ranked))}**")
+    show_options(ranked)
+    show_programme(ranked)

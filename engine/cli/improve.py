@@ -1,0 +1,170 @@
+"""The command improve."""
+
+from argparse import ArgumentParser, Namespace
+from dataclasses import fields
+from pathlib import Path
+
+from windrelay.engine.cli import arguments
+from windrelay.engine.cli.output import print_json, print_table, progress_bar
+from windrelay.engine.errors import StudyError
+from windrelay.engine.formats.writer import write_study
+from windrelay.engine.improve import wording
+from windrelay.engine.improve.changes import Change
+from windrelay.engine.improve.programme import Programme, programme
+from windrelay.engine.improve.proposals import FORMS, own_change
+from windrelay.engine.improve.ranking import Costs, Option, Ranking, Terms, rank, require_outages
+from windrelay.engine.improve.strings import Plant
+from windrelay.engine.improve.trials import NOT_EXACT, Bench
+from windrelay.engine.methods.fronts import instant_front
+from windrelay.engine.planning.jobs import Planning
+from windrelay.engine.problem.build import build_problem
+from windrelay.engine.results import advice
+from windrelay.engine.results.energy import households
+from windrelay.engine.study.columns import LARGEST
+
+NO_SOLUTION: dict[str, dict[str, object]] = {"improve": {"options": []}}
+_COSTS = [own.name for own in fields(Costs)]
+
+
+def configure(parser: ArgumentParser) -> None:
+    """Add the arguments of improve."""
+    arguments.add_study(parser)
+    add = parser.add_argument
+    add("--solution", type=int, metavar="N", help="whose speed to hold; default: the recommended")
+    add("--slower", type=float, default=0.0, metavar="SECONDS", help="allow this much more")
+    add("--price", type=float, metavar="X", help="of a MWh; default: an example")
+    add("--years", type=float, default=Terms.years, metavar="N", help="to pay within; default: 20")
+    add("--cost", action="append", default=[], metavar="KIND=X", help=f"of: {', '.join(_COSTS)}")
+    forms = "; ".join(" ".join((form, *words)) for form, words in FORMS.items())
+    add(
+        "--add",
+        action="append",
+        nargs="+",
+        default=[],
+        metavar="WORD",
+        help=f"a change of your own, then km=X and cost=X if known: {forms}",
+    )
+    add("--budget", type=float, metavar="X", help="also make a programme")
+    add("--apply", type=int, metavar="N", help="option N; with --budget, the steps up to N")
+    add(
+        "-o", "--output", type=Path, metavar="FILE", help="ending in .xlsx or .zip, or a new folder"
+    )
+
+
+def _numbers(items: list[str], known: list[str]) -> dict[str, float]:
+    found = {}
+    for item in items:
+        key, _, value = item.partition("=")
+        try:
+            found[known[known.index(key)]] = float(value)
+        except ValueError:
+            raise StudyError(f"{item}: write KEY=NUMBER, for: {', '.join(known)}.") from None
+    return found
+
+
+def _own(plant: Plant, words: list[str]) -> Change:
+    form, *rest = words
+    count = len(FORMS.get(form, rest))
+    given = _numbers(rest[count:], ["km", "cost"])
+    return own_change(plant, form, rest[:count], given.get("km"), given.get("cost"))
+
+
+def _terms(args: Namespace, plant: Plant) -> Terms:
+    planning = Planning()
+    if args.price is not None:
+        if not 0 <= args.price <= LARGEST:
+            raise StudyError(f"--price {args.price:g}: it must be from 0 to {LARGEST:,.0f}.")
+        planning = Planning(price_per_mwh=args.price, price_is_example=False)
+    own = tuple(_own(plant, words) for words in args.add)
+    return Terms(planning, Costs(**_numbers(args.cost, _COSTS)), args.years, args.slower, own)
+
+
+def _as_json(ranking: Ranking, option: Option) -> dict[str, object]:
+    named: dict[str, object] = {"kind": option.changes[0].kind, "title": option.title}
+    if option.point is None:
+        return named | {"safe": not option.reasons, "why": wording.why_not(ranking, option)}
+    return named | {
+        "saved_mwh": option.saved_mwh,
+        "ens_mwh": option.point.ens_mwh,
+        "objective_s": option.point.objective_s,
+        "held_s": option.point.held_s,
+        "solution": option.point.number,
+        "households": households(ranking.problem, option.saved_mwh),
+        "money": option.money,
+        "cost": option.cost,
+        "cost_is_example": ranking.terms.costs.is_example(option.changes),
+        "payback_years": option.payback_years,
+    }
+
+
+def _print_json(ranking: Ranking, plan: Programme | None, output: Path | None) -> None:
+    print_json(
+        {
+            "ens_mwh": ranking.base.ens_mwh,
+            "objective_s": ranking.limit_s,
+            "options": [_as_json(ranking, option) for option in ranking.options],
+            "slower": [_as_json(ranking, option) for option in ranking.slower],
+            "rejected": [_as_json(ranking, o) for o in (*ranking.unsafe, *ranking.idle)],
+            "programme": plan
+            and {
+                "steps": [_as_json(ranking, step) for step in plan.additions],
+                "proven_optimal": plan.proven,
+                "most_saved_mwh": plan.most_mwh,
+            },
+            "output": output and str(output),
+        }
+    )
+
+
+def _print(ranking: Ranking, plan: Programme | None) -> None:
+    print(wording.headline(ranking))
+    if ranking.options:
+        print_table(wording.options_table(ranking, ranking.options))
+    print(*wording.basis(ranking), sep="\n")
+    if ranking.slower:
+        print(f"\n{wording.SLOWER} Allow for that with --slower.")
+        print_table(wording.options_table(ranking, ranking.slower, len(ranking.options) + 1))
+    for option in (*ranking.unsafe, *ranking.idle):
+        print(f"{option.title}: {wording.why_not(ranking, option)}")
+    if plan:
+        print(f"\n{wording.programme_summary(plan)}")
+        if plan.steps:
+            print_table(wording.programme_table(plan))
+
+
+def _pick(flag: str, number: int, count: int, what: str) -> int:
+    if not 1 <= number <= count:
+        there = f"the {what} run from 1 to {count}" if count else f"there are no {what}"
+        raise StudyError(f"{flag} {number}: {there}.")
+    return number - 1
+
+
+def improve(args: Namespace) -> int:
+    """Rank changes to the plant by what they save, and write the changed study."""
+    if (args.apply is None) != (args.output is None):
+        raise StudyError("Give --apply N and -o FILE together.")
+    if args.output and args.output.is_file():
+        raise StudyError(f"{args.output} exists already. Name a new file, or remove that one.")
+    study = arguments.study_from(args)
+    problem = build_problem(study)
+    require_outages(problem)
+    terms, front = _terms(args, Plant(study)), instant_front(problem)
+    if front is None:
+        raise StudyError(f"This study cannot be ranked. {NOT_EXACT}")
+    solutions, position = front.solutions, advice.recommended(front.solutions)
+    if args.solution is not None:
+        position = _pick("--solution", args.solution, len(solutions), "solutions")
+    with progress_bar() as progress:
+        ranking = rank(Bench(study), problem, solutions[position], terms, progress)
+        plan = None if args.budget is None else programme(ranking, args.budget, progress)
+    if args.output:
+        offered = plan.steps if plan else (*ranking.options, *ranking.slower)
+        option = offered[_pick("--apply", args.apply, len(offered), "steps" if plan else "options")]
+        write_study(wording.changed_study(ranking, option), args.output)
+    if args.json:
+        _print_json(ranking, plan, args.output)
+    elif args.output:
+        print(f"Wrote {args.output}: {option.title}. {wording.promise(ranking, option)}")
+    else:
+        _print(ranking, plan)
+    return 0
