@@ -12,6 +12,7 @@ from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.search.progress import Progress, silent
 from windrelay.engine.study.cases import CASES
 from windrelay.engine.study.model import Study
+from windrelay.engine.study.presets import case_keys
 
 _CONTRASTS = (
     ("A choice of three curves", "A", "E", "primary_sum_s", "the primaries' summed time"),
@@ -41,7 +42,7 @@ def cases_table(study: Study, progress: Progress = silent) -> pd.DataFrame:
         progress(len(rows) / len(CASES), f"case {name}")
         row: dict[str, object] = {"case": name, "summary": case.summary}
         try:
-            problem = build_problem(with_options(study, case.options))
+            problem = build_problem(with_options(study, case_keys(case, study.options)))
             solution = solve_problem(problem, Request())
         except (StudyError, NoSolutionError) as error:
             row["status"] = " ".join(str(error).splitlines()[:2])

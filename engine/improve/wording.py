@@ -189,14 +189,6 @@ def why_not(ranking: Ranking, option: Option) -> str:
     return f"It saves under {rounding.mwh(ranking.least_mwh + 0.05)} a year, and no time."
 
 
-def rejected_table(ranking: Ranking) -> pd.DataFrame:
-    """Return a row for each candidate that cannot be made safe, or gives nothing."""
-    return pd.DataFrame(
-        {"improvement": option.title, "why_not": why_not(ranking, option)}
-        for option in (*ranking.unsafe, *ranking.idle)
-    )
-
-
 def programme_table(programme: Programme) -> pd.DataFrame:
     """Return a row for each step, with what it adds and the totals after it."""
     pairs = enumerate(zip(programme.additions, programme.steps, strict=True), 1)

@@ -14,5 +14,4 @@ HEADINGS = {
         "Saved so far (MWh/year)", 1, "With all the steps up to this one, solved together.", 3
     ),
     "outlay_so_far": Heading("Cost so far", 0),
-    "why_not": Heading("Why not"),
 }
