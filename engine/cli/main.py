@@ -48,6 +48,9 @@ COMMANDS = {
     "plan": Command(
         "maintenance", "configure_plan", "Place maintenance jobs where they lose the least energy."
     ),
+    "improve": Command(
+        "improve", "configure", "Rank changes to the plant by what they save, or apply one."
+    ),
     "report": Command(
         "documents",
         "configure_report",
