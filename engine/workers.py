@@ -1,5 +1,6 @@
 """Processes that belong to one run, so that stopping it disturbs no other."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, wait
 from typing import Any, Self, TypeVar
@@ -9,6 +10,7 @@ from joblib.externals.loky import ProcessPoolExecutor
 
 Result = TypeVar("Result")
 _BEAT_S = 0.2
+_MOST = 16
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -20,14 +22,17 @@ class Workers:
     """
 
     def __init__(self, count: int | None = None) -> None:
-        self.count: int = count or cpu_count()
+        self.count: int = count or min(cpu_count(), _MOST)
         self._pool: Any = None
+        self._jobs: dict[Any, int] = {}
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *error: object) -> None:
         if self._pool is not None:
+            while not all(job.running() or job.done() for job in self._jobs):
+                time.sleep(0.005)  # The pool's thread fails if killed before it has queued them.
             self._pool.shutdown(kill_workers=True)
             self._pool = None
 
@@ -48,9 +53,8 @@ class Workers:
         which is what a progress bar does once its page is left.
         """
         if self._pool is None:
-            self._pool = ProcessPoolExecutor(min(self.count, max(len(jobs), 2)), env=_ONE_THREAD)
-        running: dict[Any, int] = {}
-        started = finished = 0
+            self._pool = ProcessPoolExecutor(self.count, env=_ONE_THREAD)
+        running, started, finished = self._jobs, 0, 0
         while finished < len(jobs):
             while started < len(jobs) and len(running) < 2 * self.count:
                 running[self._pool.submit(function, *jobs[started])] = started
