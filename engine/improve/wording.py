@@ -7,7 +7,10 @@ import pandas as pd
 
 from windrelay.engine.improve.changes import Change, applied
 from windrelay.engine.improve.programme import Programme
-from windrelay.engine.improve.ranking import Option, Ranking
+from windrelay.engine.improve.ranking import Option, Ranking, Terms, known_ranking
+from windrelay.engine.improve.trials import Bench
+from windrelay.engine.problem.model import Problem
+from windrelay.engine.problem.solution import Solution
 from windrelay.engine.results import rounding
 from windrelay.engine.results.energy import households
 from windrelay.engine.results.speed import speed_of
@@ -226,6 +229,12 @@ class Passage:
     title: str
     sentences: list[str]
     table: pd.DataFrame
+
+
+def known_section(study: Study, problem: Problem, chosen: Solution) -> list[Passage]:
+    """Return the report's section at example prices; nothing unless the cache has the ranking."""
+    ranking = known_ranking(Bench(study), problem, chosen, Terms())
+    return report_section(ranking) if ranking else []
 
 
 def report_section(ranking: Ranking, programme: Programme | None = None) -> list[Passage]:
