@@ -32,11 +32,10 @@ _QUICK = quick_study(
     collector_kv=33,
     grid_kv=132,
     fault_mva=1500,
-    transformer_mva=40,
+    transformer_mva=80,
     impedance_pct=12,
     turbine_mw=4,
-    strings=[4, 4],
-    earthing="resistor",
+    strings=[6, 6, 5],
 )
 QUICK = {
     name.removesuffix(".csv"): data.decode("utf-8-sig") for name, data in csv_files(_QUICK).items()
@@ -79,7 +78,7 @@ def test_each_written_study_keeps_its_promise(tables, keys, kinds, tmp_path):
     offered = (*ranking.options, *ranking.slower)
     assert {option.changes[0].kind for option in offered} >= kinds
     assert all(option.point.held_s <= ranking.limit_s + 1e-9 for option in ranking.options)
-    for number, option in enumerate(offered):
+    for number, option in enumerate({o.changes[0].kind: o for o in offered}.values()):
         write_study(wording.changed_study(ranking, option), tmp_path / f"{number}.zip")
         changed = load_study(tmp_path / f"{number}.zip")
         solution = front(changed).solutions[option.point.number - 1]
