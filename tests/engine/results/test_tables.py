@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest
 
 from support import SMALL, WIND, aracati_problem, edited, study_of, thesis_problem
@@ -114,6 +116,13 @@ def test_the_recommendation_is_the_knee():
     sentence = advice.recommendation(problem, front(problem.study).solutions)
     assert sentence.startswith("Solution 14 is recommended: it is 1.1% slower than the fastest")
     assert "79%" in sentence and "up to 23.4 MWh" in sentence
+
+
+@pytest.mark.parametrize("span_s, position", [(0.08, 1), (0.0008, 2)])
+def test_energy_is_not_given_up_for_a_speed_that_nobody_could_measure(span_s, position):
+    points = [(0.237, 680), (0.237 + 0.1 * span_s, 570), (0.237 + span_s, 420)]
+    solutions = [SimpleNamespace(objective_s=s, ens_mwh=mwh) for s, mwh in points]
+    assert advice.recommended(solutions) == position
 
 
 def test_the_diagram_gives_everything_its_own_place():
