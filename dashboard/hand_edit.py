@@ -10,8 +10,12 @@ from windrelay.dashboard.widgets import bound
 from windrelay.dashboard.workspace import Workspace
 from windrelay.engine import NoSolutionError, Setting
 from windrelay.engine.curves import CUSTOM, CUSTOM_STEP
+from windrelay.engine.problem.build import strictest
 from windrelay.engine.problem.solution import accept
+from windrelay.engine.study.devices import earth_device, high_set_range, standard
 from windrelay.engine.study.setting import redialled
+
+_OFF = "off"
 
 
 def hand_edit(work: Workspace, settings: tuple[Setting, ...]) -> None:
@@ -25,13 +29,13 @@ def hand_edit(work: Workspace, settings: tuple[Setting, ...]) -> None:
     index = devices.index[name]
     relay, setting = work.study.relays[index], settings[index]
 
-    def dial(field: str) -> dict[str, Any]:
+    def dial(field: str, off: object = None) -> dict[str, Any]:
         def apply(value: Any) -> None:
-            changed = redialled(relay, setting, field, value)
+            changed = redialled(relay, setting, field, None if value == off else value)
             desk.draft, desk.subject = (*settings[:index], changed, *settings[index + 1 :]), EDITED
 
         return {
-            **bound(f"edit {field}", getattr(setting, field), apply),
+            **bound(f"edit {field}", getattr(setting, field) or off, apply),
             "width": 150,
             "disabled": relay.locked,
         }
@@ -47,6 +51,18 @@ def hand_edit(work: Workspace, settings: tuple[Setting, ...]) -> None:
     if setting.curve == CUSTOM:
         row.number_input("β", step=CUSTOM_STEP, **dial("beta"))
         row.number_input("γ", step=CUSTOM_STEP, **dial("gamma"))
+    row = st.container(horizontal=True, vertical_alignment="bottom")
+    step_a = high_set_range(relay)[2] * relay.ct_ratio
+    row.number_input("High-set (A); 0 is off", step=step_a, format="%g", **dial("high_set_a", 0.0))
+    earth = strictest(work.problem).earth
+    if setting.earth_curve or (earth and name in earth.devices.index):
+        device = earth_device(relay)
+        curves = [_OFF, *standard(work.study.curves_of(device)), setting.earth_curve or _OFF]
+        row.selectbox("Earth curve", list(dict.fromkeys(curves)), **dial("earth_curve", _OFF))
+        if setting.earth_curve:
+            step, step_a = device.tms_step or 0.01, (device.mc_step or 0.01) * device.ct_ratio
+            row.number_input("Earth TMS", step=step, format="%g", **dial("earth_tms"))
+            row.number_input("Earth pickup (A)", step=step_a, format="%g", **dial("earth_pickup_a"))
     if settings == desk.draft:
         _draft_buttons(work)
 

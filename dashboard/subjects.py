@@ -10,6 +10,8 @@ from windrelay.dashboard.workspace import Workspace
 from windrelay.engine import Setting
 
 CHOSEN, TODAY, EDITED = "Chosen solution", "Today's settings", "Edited by hand"
+STAGE = "plot stage"
+"""The key under which the Curves page remembers whether it shows phase or earth faults."""
 
 
 def subjects_of(work: Workspace) -> dict[str, tuple[Setting, ...]]:

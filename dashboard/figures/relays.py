@@ -38,7 +38,7 @@ def margins_figure(
     couples = list(dict.fromkeys(rows["couple"]))
     shown = [state for state in states if state in set(rows["state"])]
     rows["note"] = [
-        f"{row['couple']}, {literal(row['state'])}<br>{row['margin_ms']:,.1f} ms at fault "
+        f"{row['couple']}, {literal(row['state'])}<br>{row['margin_ms']:,.1f} ms at "
         f"{literal(row['fault'])}: {row['status']}"
         for row in rows.to_dict("records")
     ]

@@ -1,5 +1,6 @@
 """The time-current plot, on log-log axes."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -28,13 +29,22 @@ def time_current_figure(plot: Plot) -> go.Figure:
         look, colour = LOOKS[trace.look], colour_of(trace)
         marker: dict[str, Any] = {"symbol": look.symbol, "size": look.size, "color": colour}
         figure.add_scatter(
-            x=list(trace.current_a),
-            y=list(trace.time_s),
+            x=list(trace.current_a) or [None],
+            y=list(trace.time_s) or [None],
             name=literal(trace.label),
             showlegend=bool(trace.label),
-            mode="+".join(["lines"] * bool(look.width) + ["markers"] * bool(look.symbol)),
+            mode="+".join(
+                ["lines"] * bool(look.width)
+                + ["markers"] * bool(look.symbol)
+                + ["text"] * any(trace.tags)
+            ),
+            text=list(trace.tags),
+            textposition="bottom center",
+            textfont={"color": colour, "size": 11},
             line={"color": colour, "width": look.width, "dash": look.dash},
             marker=marker,
-            hovertemplate="%{x:,.0f} A, %{y:.3f} s<extra></extra>",
+            hovertext=["<br>".join(map(literal, textwrap.wrap(note, 60))) for note in trace.notes],
+            hovertemplate=("%{hovertext}" if trace.notes else "%{x:,.0f} A, %{y:.3f} s")
+            + "<extra></extra>",
         )
     return figure

@@ -1,21 +1,51 @@
 """Audit: everything that a protection engineer would check, worst first."""
 
+from collections.abc import Sequence
+from functools import partial
+
 import streamlit as st
 
 from windrelay.dashboard import frame, widgets
 from windrelay.dashboard.hand_edit import hand_edit
 from windrelay.dashboard.session import PlotView
-from windrelay.dashboard.subjects import pick_subject
+from windrelay.dashboard.subjects import STAGE, pick_subject
 from windrelay.dashboard.widgets import plain
+from windrelay.engine import Finding
 from windrelay.engine.audit.rules import RULES
-from windrelay.engine.results.audit_tables import checklist_table, condensed, findings_table
+from windrelay.engine.results.audit_tables import checklist_table, findings_table, grouped, worded
+from windrelay.engine.results.rounding import mwh
+from windrelay.engine.results.stages import EARTH, PHASE
 
 BADGES = {
     "error": ":red-badge[Error]",
     "warning": ":orange-badge[Warning]",
     "not checked": ":gray-badge[Not checked]",
 }
-PER_PAGE = 12
+MOST_LISTED = 25
+
+
+def show(findings: Sequence[Finding], key: str, remedy: str = "") -> None:
+    """List findings, each with its plot, and with its remedy unless that has just been said."""
+    for number, finding in enumerate(findings[:MOST_LISTED]):
+        row = st.container(horizontal=True, vertical_alignment="center")
+        said = finding.remedy == remedy
+        text = plain(finding.message) + f"  \n*Remedy:* {plain(finding.remedy)}" * (not said)
+        row.markdown(text, width="stretch")
+        if finding.relay and row.button(
+            "Plot", f"plot {key} {number}", icon=":material/show_chart:"
+        ):
+            relay, earth = (
+                finding.primary or finding.relay,
+                finding.message.startswith("Earth stage"),
+            )
+            work.desk.plot = PlotView(finding.scenario, relay, finding.fault, finding)
+            work.session.answers[STAGE] = (
+                EARTH if earth or finding.rule.startswith("earth") else PHASE
+            )
+            st.switch_page("views/curves.py")
+    if len(findings) > MOST_LISTED:
+        st.caption(f"The download has the other {len(findings) - MOST_LISTED:,}.")
+
 
 work = frame.begin("Audit")
 settings = pick_subject(work)
@@ -29,7 +59,7 @@ with st.container(horizontal=True):
     ):
         st.metric(label, audit.count(severity), help=meaning, border=True, width="content")
     if work.problem.outages.names:
-        widgets.metric("Energy lost in a year", "ens_mwh", audit.ens_mwh, "MWh")
+        st.metric("Lost to outages a year", mwh(audit.ens_mwh), border=True, width="content")
 widgets.folded("Every check, and how it came out", lambda: widgets.table(checklist_table(audit)))
 widgets.folded("Edit a relay by hand", lambda: hand_edit(work, settings), icon=":material/edit:")
 
@@ -37,28 +67,18 @@ st.subheader("Findings, worst first", anchor=False)
 if not audit.findings:
     st.success("Every check was made, and passed.")
     st.stop()
-rules = list(dict.fromkeys(finding.rule for finding in audit.findings))
-with st.container(horizontal=True, vertical_alignment="bottom"):
-    picked = st.multiselect(
-        "Only these checks", rules, format_func=RULES.__getitem__, placeholder="All"
-    )
-    shown = [finding for finding in condensed(audit.findings) if finding.rule in (picked or rules)]
-    first = st.selectbox(
-        f"Of {len(shown):,}, show",
-        range(0, len(shown), PER_PAGE),
-        format_func=lambda start: f"{start + 1} to {min(start + PER_PAGE, len(shown))}",
-        width=150,
-    )
-for number, finding in enumerate(shown[first : first + PER_PAGE]):
-    with st.container(border=True, horizontal=True, vertical_alignment="center"):
-        st.markdown(
-            f"{BADGES[finding.severity]} **{RULES[finding.rule]}**  \n{plain(finding.message)}  \n"
-            f"*Remedy:* {plain(finding.remedy)}",
-            width="stretch",
-        )
-        if finding.relay and st.button("Plot", key=f"plot {number}", icon=":material/show_chart:"):
-            work.desk.plot = PlotView(
-                finding.scenario, finding.primary or finding.relay, finding.fault, finding
-            )
-            st.switch_page("views/curves.py")
-widgets.csv_button("Download all findings (CSV)", findings_table(audit.findings), "findings.csv")
+groups = grouped(work.study, audit)
+for group in (group for group in groups if group.severity != "not checked"):
+    key, (worst, *rest) = f"{group.rule} {group.severity}", group.findings
+    with st.container(border=True):
+        st.markdown(f"{BADGES[group.severity]} **{RULES[group.rule]}**")
+        show([worst], key)
+        if rest:
+            label = plain(f"{RULES[group.rule]}, {group.severity}s: {group.others(1)}")
+            widgets.folded(label, partial(show, rest, f"{key} rest", worst.remedy))
+if unchecked := [f for g in groups if g.severity == "not checked" for f in g.findings]:
+    with st.container(border=True):
+        st.markdown(BADGES["not checked"])
+        st.markdown(widgets.bullets(f"{f.message} {f.remedy}" for f in unchecked))
+table = findings_table(worded(work.study, audit.findings))
+widgets.csv_button("Download all findings (CSV)", table, "findings.csv")

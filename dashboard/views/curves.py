@@ -7,16 +7,22 @@ import streamlit as st
 
 from windrelay.dashboard import frame, widgets
 from windrelay.dashboard.figures.time_current import time_current_figure
-from windrelay.dashboard.subjects import pick_subject, subjects_of
-from windrelay.dashboard.widgets import bound, plain
-from windrelay.engine.results import time_current
-from windrelay.engine.results.audit_tables import condensed
+from windrelay.dashboard.subjects import STAGE, pick_subject, subjects_of
+from windrelay.dashboard.widgets import bound, plain, remembered
+from windrelay.engine.audit.wording import sentence_case
+from windrelay.engine.results import paths
+from windrelay.engine.results.audit_tables import grouped
+from windrelay.engine.results.faults import fault_in_words
 from windrelay.engine.results.relay_tables import state_names
+from windrelay.engine.results.stages import EARTH, PHASE, stages_of
+from windrelay.engine.results.time_current import time_current_plot
 
 work = frame.begin("Curves")
 settings = pick_subject(work)
 problem, view = work.problem, work.desk.plot
-if view.finding and view.finding in condensed(work.audit(settings).findings):
+if view.finding and any(
+    view.finding in group.findings for group in grouped(work.study, work.audit(settings))
+):
     st.warning(plain(f"{view.finding.message} {view.finding.remedy}"))
 
 
@@ -27,6 +33,10 @@ def viewing(field: str, value: object) -> dict[str, Any]:
     return bound(f"plot {field}", value, apply)
 
 
+stages = stages_of(problem, settings)
+stage = stages[PHASE]
+if EARTH in stages:
+    stage = stages[st.radio("Faults", list(stages), horizontal=True, **remembered(STAGE, PHASE))]
 states = {state.name or "": state for state in problem.states}
 titles = dict(zip(states, state_names(problem), strict=True))
 state = states.get(view.scenario or "", problem.states[0])
@@ -37,7 +47,7 @@ by_state.selectbox(
     format_func=titles.__getitem__,
     **viewing("scenario", state.name or ""),
 )
-relays = time_current.plottable(problem, state)
+relays = [name for name in paths.plottable(problem, state) if name in stage.strict.devices.index]
 if not relays:
     st.info("No relay is live in this outage.")
     st.stop()
@@ -48,33 +58,37 @@ others = subjects_of(work) | {
 }
 other = by_overlay.selectbox("Compare with", list(others), index=None, placeholder="Nothing")
 
-plot = time_current.time_current_plot(
-    problem, state, relay, settings, (other, others[other]) if other else None, view.fault
+overlay = stages_of(problem, others[other]).get(stage.name) if other else None
+if other and not overlay:
+    st.info(plain(f"{other}: no relay has an earth stage to compare with."))
+plot = time_current_plot(
+    stage, state, relay, (other, overlay) if other and overlay else None, view.fault
 )
 st.subheader(plain(plot.title), anchor=False)
 st.caption(
-    "Each curve shows how long a relay takes at a given current. It must stay to the right of its "
-    "loads (triangles), above the relays that it backs up, and below the damage limits. The two "
-    "dots of a fault are the primary and its backup, each at its own current."
+    "Each curve shows how long a relay takes at a given current, and must stay above the relays "
+    "that it backs up. Marks in its colour are what the rules ask of it: point at one to read it."
+    + " A step down is its high-set stage."
+    * any(s.high_set_a for s in stage.relays.settings)
 )
 widgets.chart(time_current_figure(plot), "time_current")
 
-faults = {
-    fault.fault: fault
-    for fault in time_current.faults_on(state, time_current.path_from(state, relay)[::-1])
-}
+faults = {row.fault: row for row in paths.faults_on(stage, state, paths.path_from(state, relay))}
 if faults:
     st.subheader("Who trips when", anchor=False)
     own = [name for name, fault in faults.items() if fault.primary == relay]
     name = view.fault if view.fault in faults else (own or list(faults))[0]
-    meaning = (
-        "Named for its relay and its resistance in ohms; /end lies at the far end of the zone."
+    st.selectbox(
+        "Fault",
+        sorted(faults, key=lambda name: faults[name].primary != relay),
+        format_func=lambda name: sentence_case(fault_in_words(work.study, name)),
+        width=420,
+        **viewing("fault", name),
     )
-    st.selectbox("Fault", list(faults), width=260, help=meaning, **viewing("fault", name))
     for heading, fails in (("As intended", False), ("If the primary's breaker fails", True)):
-        sequence = time_current.operating_sequence(problem, state, faults[name], settings, fails)
+        sequence = paths.operating_sequence(stage, state, faults[name], fails)
         st.markdown(f"**{heading}**")
         widgets.table(sequence)
-        if time_current.OPENS not in set(sequence["action"]):
+        if not sequence["action"].str.startswith(paths.OPENS).any():
             st.warning("No studied relay clears this fault.")
     st.caption("A relay that resets does not open. Its time is when it would have tripped.")

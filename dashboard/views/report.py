@@ -1,5 +1,6 @@
 """Report: take the decision into the meeting, save it, and open or compare saved ones."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -16,6 +17,7 @@ from windrelay.engine.reports.decisions import (
     read_decision,
 )
 from windrelay.engine.reports.workbook import workbook_report
+from windrelay.engine.results.audit_tables import verdict
 
 
 def pdf(report: Report) -> bytes:
@@ -25,11 +27,15 @@ def pdf(report: Report) -> bytes:
 
 
 work = frame.begin("Report")
-report = work.report() if work.solutions else None
+report = replace(work.report(), baseline=work.baseline) if work.solutions else None
 if report:
+    if report.notice:
+        st.warning(report.notice)
     st.markdown(plain(report.headline))
-    widgets.table(report.key_figures)
-    st.markdown(bullets(report.remarks))
+    st.markdown(f"The audit finds {verdict(work.audit(work.chosen.settings))}.")
+    widgets.folded(
+        "What the report's first page adds", lambda: st.markdown(bullets(report.remarks))
+    )
     note = bound("note", work.desk.note, partial(setattr, work.desk, "note"))
     st.text_area("Note, for the report and the saved decision", max_chars=LONGEST_NOTE, **note)
     with st.container(horizontal=True):
@@ -37,7 +43,8 @@ if report:
         widgets.download("Workbook (Excel)", partial(workbook_report, report), "relay-report.xlsx")
         widgets.download("Save the decision", report.decision().to_bytes, f"decision{SUFFIX}")
     st.caption(
-        "The PDF takes some seconds. A saved decision holds the study, settings, plan and note."
+        "The PDF has a page for the meeting, then all that an engineer needs to check it. "
+        "A saved decision holds the study, settings, plan and note."
     )
 
 st.subheader("Open a saved decision", anchor=False)

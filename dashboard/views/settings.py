@@ -5,41 +5,82 @@ import streamlit as st
 from windrelay.dashboard import frame, widgets
 from windrelay.dashboard.figures.relays import trip_times_figure
 from windrelay.dashboard.widgets import plain
-from windrelay.engine.curves import STANDARD_CURVES
-from windrelay.engine.results import advice
-from windrelay.engine.results.device_sheets import device_sheet
-from windrelay.engine.results.relay_tables import for_reading, settings_table
+from windrelay.engine.results import device_sheets, scope
+from windrelay.engine.results.bounds import BOUNDS_MEANING, bounds_table
+from windrelay.engine.results.columns import HEADINGS
+from windrelay.engine.results.relay_tables import (
+    curves_used,
+    for_reading,
+    group_notes,
+    settings_table,
+)
+from windrelay.engine.results.rounding import ms
+from windrelay.engine.results.speed import speed_of
 
 work = frame.begin("Settings")
 frame.require_solution(work)
-problem, chosen = work.problem, work.chosen
+problem, chosen, speed = work.problem, work.chosen, speed_of(work.problem)
 table = settings_table(problem, chosen.settings, work.fastest.settings)
 
+
+def sheets() -> None:
+    sheet = device_sheets.device_sheet(work.study, chosen.settings)
+    if len(sheet):
+        widgets.table(sheet)
+        for note in device_sheets.device_notes(work.study, chosen.settings):
+            st.caption(plain(note))
+        widgets.csv_button("Download the device sheet (CSV)", sheet, "device-sheet.csv")
+    widgets.table(device_sheets.secondary_table(work.study, chosen.settings))
+    st.caption(device_sheets.SECONDARY_MEANING)
+
+
+def bounds() -> None:
+    name = st.selectbox("Relay", problem.devices.names, width=150)
+    limits = bounds_table(problem, chosen.settings)
+    st.caption(BOUNDS_MEANING)
+    lines = []
+    for (stage, dial, value), own in limits[limits["relay"] == name].groupby(
+        ["stage", "dial", "set_to"], sort=False
+    ):
+        lines.append(f"\n**{stage} stage, {dial}: {value}**\n")
+        lines += [
+            f"- {f':orange-badge[Binds {row.binds}] ' * bool(row.binds)}"
+            + plain(f"{row.bound}. {row.check}: {row.reason}.")
+            for row in own.itertuples()
+        ]
+    st.markdown("\n".join(lines))
+
+
 with st.container(horizontal=True):
-    widgets.metric("Slowest trip", "slowest_ms", chosen.slowest_time_s * 1e3, "ms")
-    widgets.metric("Total protection time", "objective_s", chosen.objective_s, "s")
+    slowest = ms(chosen.slowest_time_s)
+    st.metric(
+        "Slowest close-in trip",
+        slowest,
+        help=HEADINGS["slowest_ms"].help,
+        border=True,
+        width="content",
+    )
+    st.metric(
+        speed.name, speed.text(chosen.objective_s), help=speed.meaning, border=True, width="content"
+    )
     changed = f"{(table['change'] != '').sum()} of {len(table)} relays"
     st.metric("Differ from the fastest", changed, border=True, width="content")
+shown = for_reading(table)
 st.markdown(
-    "A relay starts timing when its current passes the **pickup**, which is **MC** times the "
-    "rating of its current transformer. The **curve** makes it faster at higher currents, and "
-    "**TMS** stretches that curve: twice the TMS, twice the time."
+    "A relay starts timing when its current passes the **pickup**. The **curve** makes it faster "
+    "at higher currents, and **TMS** stretches that curve: twice the TMS, twice the time."
+    + " Above the **high-set** it trips at once." * ("high_set_a" in shown)
+    + " The **earth** stage watches current that leaks to the ground." * ("earth_pickup_a" in shown)
 )
-widgets.table(for_reading(table))
-used = [
-    f"{code}: {curve.title}."
-    for code, curve in STANDARD_CURVES.items()
-    if code in set(table["curve"])
-]
-st.caption(plain(" ".join([*used, advice.standing(chosen)])))
+widgets.table(shown)
+off = "A blank stage is off. " * bool(shown.filter(regex="high_set|earth").isna().any(axis=None))
+st.caption(plain(f"{off}{curves_used(chosen.settings)} {scope.standing(problem, chosen)}"))
+for note in group_notes(work.study):
+    st.caption(plain(note))
 widgets.csv_button("Download the settings (CSV)", table, "settings.csv")
+widgets.folded("What to enter in each device", sheets)
+widgets.folded("Why each setting is what it is", bounds)
 
-sheet = device_sheet(work.study, chosen.settings)
-if len(sheet):
-    st.subheader("In each device's own terms", anchor=False)
-    widgets.table(sheet)
-    widgets.csv_button("Download the device sheet (CSV)", sheet, "device-sheet.csv")
-
-st.subheader("Trip times", anchor=False)
+st.subheader("Trip times for a solid fault just past each relay", anchor=False)
 fastest = settings_table(problem, work.fastest.settings)
 widgets.chart(trip_times_figure(table, fastest, problem.options.t_max_s), "trip_times")

@@ -8,7 +8,7 @@ from windrelay.dashboard.widgets import bound, plain
 from windrelay.engine import NoSolutionError
 from windrelay.engine.formats.reader import with_locks, with_table
 from windrelay.engine.methods.repair import fewest_changes
-from windrelay.engine.results.audit_tables import counted, gain_over_today, verdict
+from windrelay.engine.results.audit_tables import counted, verdict
 from windrelay.engine.results.relay_tables import for_reading, settings_table
 
 work = frame.begin("Today's settings")
@@ -16,14 +16,17 @@ study, problem, visitor = work.study, work.problem, work.session
 
 st.markdown(
     "Load the settings now in the relays to audit them, see them on the trade-off chart, and keep "
-    "some as they are. The file needs the columns `relay`, `curve`, `tms` and `mc`, "
-    "as the download on the Settings page has."
+    "some as they are. The file needs each relay's name, curve, TMS and pickup: as MC, or in "
+    "primary or secondary amperes. The download on the Settings page shows the columns of all "
+    "three stages. A saved decision will do too."
 )
 widgets.upload(
-    "Settings in service (CSV or Excel)",
-    ["csv", "xlsx"],
+    "Settings in service",
+    ["csv", "tsv", "xlsx", "xls", "xlsb", "ods", "json", "windrelay"],
     lambda name, data: visitor.change(with_table(study, "settings", name, data)),
 )
+if study.warnings:
+    st.warning(f"Check these in the study:\n\n{widgets.bullets(study.warnings)}")
 if not study.settings:
     st.stop()
 
@@ -49,7 +52,8 @@ if work.today is None:
 audit = work.audit(work.today)
 st.markdown(f"The audit of today's settings finds **{verdict(audit)}**.")
 if work.solutions:
-    st.markdown(plain(gain_over_today(problem, audit, work.chosen)))
+    gain = f"{work.summary.energy_sentence} {work.summary.speed_sentence}"
+    st.markdown(plain(f"The choice is {work.label}. {gain}"))
 with st.container(horizontal=True):
     if st.button("See their findings", icon=":material/fact_check:"):
         work.desk.subject = TODAY
@@ -76,6 +80,7 @@ if work.solutions:
     )
     visits = table[table["visit"] != ""]
     st.subheader(f"{counted(len(visits), 'relay')} to visit for the chosen settings", anchor=False)
-    widgets.table(visits[["relay", "visit", "pickup_a", "time_ms"]])
+    if len(visits):
+        widgets.table(visits[["relay", "visit"]])
 st.subheader("In service", anchor=False)
 widgets.table(for_reading(settings_table(problem, work.today)))

@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 
 from windrelay.engine.cli import arguments
@@ -14,7 +15,7 @@ from windrelay.engine.network.outage_lists import with_outages
 from windrelay.engine.problem.build import build_problem
 from windrelay.engine.reports.content import Report, restored
 from windrelay.engine.reports.decisions import LONGEST_NOTE, SUFFIX, read_decision
-from windrelay.engine.reports.workbook import workbook_report
+from windrelay.engine.reports.workbook import is_other_workbook, workbook_report
 from windrelay.engine.results import advice
 from windrelay.engine.study.quick_start import EARTHINGS, quick_study
 
@@ -76,6 +77,14 @@ def _report_of(args: Namespace) -> Report:
     )
 
 
+def _keep(path: Path, content: bytes) -> Path:
+    """Write a file's earlier content beside it, under the first free name."""
+    names = (path.with_stem(f"{path.stem}.earlier-{number}") for number in count(1))
+    copy = next(name for name in names if not name.exists())
+    write_file(copy, content)
+    return copy
+
+
 def report(args: Namespace) -> int:
     """Write the report of a study's solution, or of a saved decision."""
     suffix = args.output.suffix.lower()
@@ -83,12 +92,20 @@ def report(args: Namespace) -> int:
         raise StudyError(f"Cannot write {args.output}: end it in .pdf, .xlsx or {SUFFIX}.")
     if suffix != SUFFIX and args.output.resolve() == Path(args.study).resolve():
         raise StudyError(f"{args.output} is the study itself. Name another file for the report.")
+    earlier = read_bytes(args.output) if args.output.is_file() else b""
+    if is_other_workbook(earlier):
+        raise StudyError(
+            f"{args.output} is not an earlier report, and may be a study. Name another file."
+        )
     if len(args.note) > LONGEST_NOTE:
         raise StudyError(f"A note may have at most {LONGEST_NOTE:,} characters.")
     content = _report_of(args)
     content = replace(content, note=args.note or content.note)
     if suffix == SUFFIX:
-        content.decision().save(args.output)
+        decision = content.decision()
+        if earlier and earlier != decision.to_bytes():
+            note(f"The decision that was there is kept as {_keep(args.output, earlier)}.")
+        decision.save(args.output)
     elif suffix == ".xlsx":
         write_file(args.output, workbook_report(content))
     else:

@@ -1,19 +1,27 @@
 """The PDF's figures, drawn with Matplotlib so that no browser is needed."""
 
 import datetime as dt
-import textwrap
+import math
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter, PercentFormatter, StrMethodFormatter
+from matplotlib.path import Path
+from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
 from windrelay.engine.planning.plans import PlanFigures
-from windrelay.engine.results.diagram import diagram_of
-from windrelay.engine.results.looks import BLUE, GREEN, GREY, LOOKS, ORANGE, RED, colour_of
-from windrelay.engine.results.time_current import Plot, log_ticks
+from windrelay.engine.problem.solution import Solution
+from windrelay.engine.reports.content import Report
+from windrelay.engine.reports.typesetting import drawable
+from windrelay.engine.results.advice import marks_of
+from windrelay.engine.results.baseline import Baseline
+from windrelay.engine.results.diagram import Diagram, Point, diagram_of
+from windrelay.engine.results.looks import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
+from windrelay.engine.results.rounding import mwh
+from windrelay.engine.results.speed import speed_of
 from windrelay.engine.study.model import Study
 
 WIDTH_IN = 7.0
@@ -26,8 +34,7 @@ STYLE: dict[Any, Any] = {
     "grid.color": "#e4e6e9",
     "legend.frameon": False,
 }
-_DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-."}
-_MARKERS = {None: "", "circle": "o", "triangle-down": "v", "triangle-down-open": "v", "x": "X"}
+_MOST_DIAGRAMS = 12
 
 
 def _figure(height_in: float) -> tuple[Figure, Axes]:
@@ -36,151 +43,146 @@ def _figure(height_in: float) -> tuple[Figure, Axes]:
 
 
 def _short(text: object, most: int = 28) -> str:
-    return str(text) if len(str(text)) <= most else str(text)[: most - 1] + "…"
+    return drawable(text if len(str(text)) <= most else str(text)[: most - 1] + "…")
 
 
-def pareto_chart(table: pd.DataFrame, chosen: str) -> Figure:
-    """Draw a ``solutions_table``."""
-    figure, axes = _figure(3.3)
+def pareto_chart(report: Report) -> Figure:
+    """Draw the front, with the chosen solution and the baseline."""
+    figure, axes = _figure(3.1)
+    table, speed, baseline = (
+        report.tables["Trade-off"],
+        speed_of(report.problem),
+        report.summary.baseline,
+    )
+
+    def point(name: str, own: Solution | Baseline, marker: str, **look: Any) -> None:
+        label = f"{name}: {speed.text(own.objective_s)}, {mwh(own.ens_mwh)}"
+        axes.plot(own.objective_s * speed.per_second, own.ens_mwh, marker, label=label, **look)
+
     axes.plot(
-        table["objective_s"],
+        table[speed.column],
         table["ens_mwh"],
         "o",
         color=BLUE,
-        markersize=3.5,
+        markersize=3,
         label="Best trade-offs",
     )
-    for row, marker in zip(table[table["mark"] != ""].to_dict("records"), "sD^", strict=False):
-        label = (
-            f"{row['mark']}: {row['ens_mwh']:,.0f} MWh, slowest trip {row['slowest_ms']:,.0f} ms"
-        )
-        axes.plot(
-            row["objective_s"], row["ens_mwh"], marker, color=ORANGE, markersize=6, label=label
-        )
-    picked = table[table["solution"] == chosen]
-    ring: dict[str, Any] = {"markersize": 12, "fillstyle": "none", "markeredgewidth": 2}
-    axes.plot(picked["objective_s"], picked["ens_mwh"], "o", color=GREEN, label="Chosen", **ring)
+    marks = marks_of(report.front) if report.front else {}
+    for (label, mark), marker in zip(marks.items(), "sD^", strict=False):
+        if label != report.label:
+            point(mark, report.front[label], marker, color=ORANGE, markersize=5.5)
+    point(
+        "Chosen",
+        report.chosen,
+        "o",
+        color=GREEN,
+        markersize=11,
+        fillstyle="none",
+        markeredgewidth=2,
+    )
+    if baseline.kind != "fastest" and math.isfinite(baseline.objective_s):
+        point(baseline.title, baseline, "X", color=PURPLE, markersize=8)
     axes.set(
-        xlabel="Total protection time (s): further left is faster",
-        ylabel="Energy not supplied (MWh/year)",
+        xlabel=f"{speed.name} ({speed.unit}): further left is faster",
+        ylabel="Lost to outages (MWh/year)",
     )
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
     axes.grid()
-    axes.legend(loc="upper right", labelspacing=0.8)
+    figure.legend(loc="outside lower center", ncols=2)
     return figure
 
 
-def one_line_chart(study: Study) -> Figure:
-    """Draw the network in normal operation."""
-    diagram, ties = diagram_of(study), study.open_branches(None)
-    figure, axes = _figure(min(0.7 + 0.42 * diagram.rows, 8.8))
-    size = min(6.5, 130 / diagram.rows, 80 / diagram.width)
-    axes.set(xlim=(-0.9, diagram.width + 0.7), ylim=(diagram.rows - 0.4, -0.7))
+def one_line_charts(study: Study) -> list[Figure]:
+    """Draw the network in normal operation: whole, or a large one in parts."""
+    diagram = diagram_of(study)
+    parts = diagram.parts if 0 < len(diagram.parts) <= _MOST_DIAGRAMS else {"": range(diagram.rows)}
+    return [_one_line(study, diagram, title, rows) for title, rows in parts.items()]
+
+
+def _one_line(study: Study, diagram: Diagram, title: str, rows: range) -> Figure:
+    ties, top, bottom = study.open_branches(None), rows[0] - 0.7, rows[-1] + 0.6
+    figure = Figure((WIDTH_IN, height_in := min(0.7 + 0.4 * len(rows), 8.8)))
+    axes = figure.add_axes((0, 0.25 / height_in, 1, 1 - 0.25 / height_in))
+    size = min(6.5, 130 / len(rows), 80 / max(diagram.width, 1))
+    axes.set(xlim=(-1.0, diagram.width + 0.7), ylim=(bottom, top))
     axes.set_axis_off()
-    for name, route in diagram.routes.items():
-        look: dict[str, Any] = (
-            {"linestyle": "--", "linewidth": 0.7} if name in ties else {"linewidth": 1.1}
-        )
-        axes.plot(*zip(*route, strict=True), color=GREY, **look)
-    grids = {f"{grid.kv:g} kV": diagram.buses[grid.bus] for grid in study.grids}
-    transformers = {
-        t.transformer: diagram.middles[t.transformer]
-        for t in study.transformers
-        if t.transformer in diagram.middles
-    }
-    for label, points, marker, colour, offset in (
-        ("Grid", grids, "X", "black", (-18, -2)),
-        ("Transformer", transformers, "D", GREY, (0, 6)),
-        ("Turbine", diagram.turbines, "o", BLUE, (0, 5)),
-        ("Relay", diagram.relays, "s", ORANGE, (0, -10)),
-    ):
-        if points:
-            axes.plot(
-                *zip(*points.values(), strict=True),
-                marker,
-                color=colour,
-                markersize=size * 0.85,
-                label=label,
-            )
-        for name, point in points.items():
+    axes.text(-1.0, top, _short(title, 60), va="top", weight="bold")
+
+    def lines(routes: Iterable[list[Point]], label: str = "", **look: Any) -> None:
+        if corners := [point for route in routes for point in (*route, (math.nan, math.nan))]:
+            axes.plot(*zip(*corners, strict=True), label=label, **{"color": GREY, **look})
+
+    def marks(
+        points: Mapping[str, Point], offset: Point, label: str, marker: Any, **look: Any
+    ) -> None:
+        shown = {name: at for name, at in points.items() if top < at[1] < bottom}
+        if shown and marker:
+            look = {"markersize": size * 0.85, "linestyle": "", **look}
+            axes.plot(*zip(*shown.values(), strict=True), marker=marker, label=label, **look)
+        for name, at in shown.items():
             axes.annotate(
-                _short(name, 12), point, offset, textcoords="offset points", ha="center", size=size
+                _short(name, 12), at, offset, textcoords="offset points", ha="center", size=size
             )
-    for name in sorted(ties & set(diagram.middles)):
-        axes.annotate(
-            _short(name, 12),
-            diagram.middles[name],
-            (2, 0),
-            textcoords="offset points",
-            va="center",
-            size=size,
-        )
-    axes.plot([], [], "--", color=GREY, linewidth=0.7, label="Open tie")
-    figure.legend(loc="outside lower center", ncols=5)
-    return figure
 
-
-def time_current_chart(plot: Plot) -> Figure:
-    """Draw a time-current plot, with its legend beside it."""
-    figure, axes = _figure(4.2)
-    handles, labels = [], []
-    for trace in plot.traces:
-        look = LOOKS[trace.look]
-        (line,) = axes.loglog(
-            trace.current_a,
-            trace.time_s,
-            color=colour_of(trace),
-            linewidth=look.width * 0.6,
-            linestyle=_DASHES[look.dash] if look.width else "",
-            marker=_MARKERS[look.symbol],
-            markersize=look.size * 0.5,
-            fillstyle="none" if (look.symbol or "").endswith("open") else "full",
-        )
-        if trace.label:
-            handles.append(line)
-            lines = trace.label.replace(" A: ", " A:\n").splitlines()
-            labels.append("\n".join(textwrap.fill(line, 36, max_lines=2) for line in lines))
-    axes.set(
-        xlim=plot.current_range_a, ylim=plot.time_range_s, xlabel=plot.axis_title, ylabel="Time (s)"
+    lines((r for name, r in diagram.routes.items() if name not in ties), linewidth=1.1)
+    lines(diagram.loads.values(), linewidth=1.1)
+    lines(diagram.busbars, "Busbar", linewidth=3, color="black", solid_capstyle="projecting")
+    open_ties = [name for name in diagram.routes if name in ties]
+    lines(
+        map(diagram.routes.__getitem__, open_ties),
+        "Open tie",
+        linestyle="--",
+        linewidth=0.7,
+        color=PURPLE,
     )
-    axes.set_title(_short(plot.title, 60), loc="left", weight="bold")
-    for axis, span, multiples in (
-        (axes.xaxis, plot.current_range_a, (1, 3)),
-        (axes.yaxis, plot.time_range_s, (1,)),
-    ):
-        ticks = log_ticks(*span, multiples)
-        axis.set_ticks(ticks, [f"{tick:,g}" for tick in ticks])
-        axis.set_minor_formatter(NullFormatter())
-    axes.grid(which="both", linewidth=0.4)
-    figure.legend(handles, labels, loc="outside right upper", fontsize=6.5)
+    middles = diagram.middles
+    transformers = {
+        t.transformer: middles[t.transformer]
+        for t in study.transformers
+        if t.transformer in middles
+    }
+    windings = Path.make_compound_path(*(Path.circle((x, 0), 1) for x in (-0.6, 0.6)))
+    marks(
+        {f"{g.kv:g} kV": diagram.buses[g.bus] for g in study.grids},
+        (-18, -2),
+        "Grid",
+        "X",
+        color="black",
+    )
+    marks(
+        transformers,
+        (0, 9),
+        "Transformer",
+        windings,
+        color="black",
+        markerfacecolor="white",
+        markersize=size * 2.8,
+    )
+    marks(diagram.turbines, (0, 5), "Turbine", "o", color=BLUE)
+    marks(diagram.relays, (0, -10), "Relay", "s", color=ORANGE)
+    marks(
+        {name: route[-1] for name, route in diagram.loads.items()}, (0, 6), "Load", ">", color=GREEN
+    )
+    marks({name: middles[name] for name in open_ties}, (8, -2), "", None)
+    figure.legend(loc="lower center", ncols=7, borderaxespad=0.1)
     return figure
 
 
-def energy_chart(table: pd.DataFrame, unit: str) -> Figure:
-    """Draw an energy table by its first column."""
-    figure, axes = _figure(2.6)
+def energy_chart(table: pd.DataFrame, limited: str, baseline: str) -> Figure:
+    """Draw the energy of each outage: its isolated part, and that in the column ``limited``."""
+    figure, axes = _figure(2.5)
     axes.use_sticky_edges = False  # Else an empty bar at the top leaves no room for its marker.
-    places = range(len(table))
-    axes.bar(places, table["isolated_mwh"], color=GREY, label="Isolated by the outage")
-    axes.bar(
-        places,
-        table["tripped_mwh"],
-        bottom=table["isolated_mwh"],
-        color=RED,
-        label="Lost to relay trips",
-    )
+    places, isolated = range(len(table)), table["isolated_mwh"]
+    axes.bar(places, isolated, color=GREY, label="Isolated by the outage")
+    label = "Lost to caps" if limited == "capped_mwh" else "Lost to relay trips"
+    axes.bar(places, table[limited], bottom=isolated, color=RED, label=label)
     axes.plot(
-        places,
-        table["fastest_mwh"],
-        "D",
-        color=ORANGE,
-        markersize=4,
-        label="Total with the fastest settings",
+        places, table["baseline_mwh"], "D", color=ORANGE, markersize=4, label=f"{baseline}, in all"
     )
     axes.set_xticks(
         places, [_short(name, 16) for name in table.iloc[:, 0]], rotation=90 * (len(table) > 12)
     )
-    axes.set_ylabel(unit)
+    axes.set_ylabel("MWh/year")
     axes.set_ylim(bottom=0)
     axes.grid(axis="y")
     figure.legend(loc="outside upper center", ncols=3)

@@ -8,36 +8,28 @@ from importlib.metadata import version
 
 import pandas as pd
 
-from windrelay.engine.audit.report import Audit, audit_settings
+from windrelay.engine.audit.report import SEVERITIES, Audit, audit_settings
+from windrelay.engine.audit.wording import counted
 from windrelay.engine.errors import NoSolutionError
 from windrelay.engine.planning.combinations import Combinations
 from windrelay.engine.planning.jobs import Plan, Planning
+from windrelay.engine.planning.outage_caps import caps_table
 from windrelay.engine.planning.plans import PlanFigures, plan_figures
 from windrelay.engine.problem.build import every_pair
 from windrelay.engine.problem.evaluate import violations
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.problem.solution import Solution, accept
+from windrelay.engine.reports import statements
 from windrelay.engine.reports.decisions import Decision
-from windrelay.engine.results import advice, audit_tables, relay_tables
-from windrelay.engine.results.device_sheets import device_sheet
-from windrelay.engine.results.energy import EnergyTables, generated_note
+from windrelay.engine.reports.inputs import Inputs, inputs_of, is_sample, keys_table
+from windrelay.engine.results import advice, audit_tables, device_sheets, relay_tables, scope
+from windrelay.engine.results.baseline import Baseline, baseline_of
+from windrelay.engine.results.bounds import bounds_table
+from windrelay.engine.results.energy import EnergyTables
+from windrelay.engine.results.summary import Figure, Price, Summary
 from windrelay.engine.study.schema import StoredSetting
 from windrelay.engine.study.wind import capacity_factor
-
-LIMITS = (
-    "Faults are three-phase; phase-to-phase only at the ends of zones. "
-    "Earth faults are not studied.",
-    "Margins are checked at the faults studied. Curves can come closer, or cross, "
-    "at other currents.",
-    "Only the inverse-time overcurrent element is set. Instantaneous elements, CT errors and relay "
-    "tolerances are not modelled; the CTI must allow for them.",
-    "Turbines feed a fault as a source behind a reactance, without a converter's current limit. "
-    "The voltage factor is 1, with no IEC 60909 corrections, capacitance or magnetising current.",
-    "A relay that cannot hold a transfer at full output counts as tripped for the whole outage, "
-    "which overstates the loss in light wind.",
-    "A protection engineer must check these settings against the plant's own data before use.",
-)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -52,6 +44,8 @@ class Report:
     planning: Planning = field(default_factory=Planning)
     plan: Plan | None = None
     note: str = ""
+    baseline: Baseline | None = None
+    """What savings are measured from, if that is known already."""
 
     @property
     def fastest(self) -> Solution:
@@ -66,7 +60,7 @@ class Report:
     @cached_property
     def energy(self) -> EnergyTables:
         """The energy that the chosen settings lose."""
-        return EnergyTables(self.problem, self.chosen.settings, self.fastest.settings)
+        return EnergyTables(self.problem, self.chosen.settings, self.summary.baseline.settings)
 
     @cached_property
     def plan_figures(self) -> PlanFigures | None:
@@ -74,33 +68,80 @@ class Report:
         judge = Combinations(self.problem, self.chosen.settings)
         return plan_figures(judge, self.planning, self.plan) if self.plan else None
 
+    @cached_property
+    def summary(self) -> Summary:
+        """What the chosen solution saves and costs."""
+        planning, baseline = self.planning, self.baseline or baseline_of(self.problem, self.fastest)
+        price = Price(planning.price_per_mwh, planning.currency, planning.price_note)
+        return Summary(self.problem, self.chosen, baseline, price)
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        """The study's data."""
+        return inputs_of(self.problem.study, self._has_earth)
+
+    @property
+    def _has_earth(self) -> bool:
+        return any(setting.earth_pickup_a for setting in self.chosen.settings)
+
+    @cached_property
+    def is_sample(self) -> bool:
+        """Whether the farm is one of the samples."""
+        return is_sample(self.problem.study)
+
+    @property
+    def notice(self) -> str:
+        """Why these settings are not yet for use; nothing if all the data are the plant's own."""
+        if self.is_sample:
+            return (
+                "This is a sample study. Its data are partly fitted and partly assumed, so its "
+                "settings must not be used in any plant."
+            )
+        counts = {
+            "assumed": self.problem.study.assumed_count,
+            "left at a default": self.inputs.defaults,
+        }
+        parts = [
+            f"{counted(count, 'value')} {'is' if count == 1 else 'are'} {what}"
+            for what, count in counts.items()
+            if count
+        ]
+        rest = "The PDF marks them. Replace or confirm them before these settings are used."
+        return f"{', and '.join(parts)}. {rest}" if parts else ""
+
     @property
     def headline(self) -> str:
-        """The decision, in a sentence or two."""
-        clause = advice.versus_fastest(self.problem, self.chosen, self.fastest)
-        delay = advice.largest_delay(self.problem, self.chosen, self.fastest)
-        return f"Set the relays to {self.label}. It {clause}. {delay}".strip()
+        """The decision, in a few sentences."""
+        mark = advice.marks_of(self.front).get(self.label, "") if self.front else ""
+        name = self.label + f" ({mark.lower()})" * bool(mark)
+        start = "The choice is" if self.notice else "Set the relays to"
+        return f"{start} {name}. {self.summary.headline}"
+
+    @property
+    def key_figures(self) -> list[Figure]:
+        """What the headline leaves out: the loss that remains, the caps and the audit."""
+        errors, warnings, unchecked = map(self.audit.count, SEVERITIES)
+        rest = f"{counted(warnings, 'warning')}; {counted(unchecked, 'check')} not made"
+        figures = [Figure("Audit", counted(errors, "error") if errors else "No errors", rest)]
+        if "Caps" in self.tables:
+            outages, needing = self.problem.outages.names, set(self.tables["Caps"]["scenario"])
+            capped = f"{len(needing):,} of {len(outages):,}"
+            figures.insert(0, Figure("Outages that need a cap", capped, "for the operator to set"))
+        return [*[self.summary.lost] * self.summary.counts_energy, *figures]
 
     @property
     def remarks(self) -> list[str]:
         """What a reader of the first page must also know."""
-        study, saved_mwh = self.problem.study, self.fastest.ens_mwh - self.chosen.ens_mwh
-        worth = self.planning.money(saved_mwh * self.planning.price_per_mwh)
+        plan = self.plan_figures
         remarks = [
-            f"The saving is worth {worth} a year {self.planning.price_note}."
-            if saved_mwh > 0
-            else None,
-            f"The audit found {audit_tables.verdict(self.audit)}.",
-            advice.standing(self.chosen),
-            generated_note(study),
-            f"{study.assumed_count:,} input values are assumed, not the plant's own."
-            if study.assumed_count
-            else None,
-            f"Maintenance: {self.plan_figures.summary}" if self.plan_figures else None,
-            *(
-                f"The plan no longer holds: {why}"
-                for why in (self.plan_figures.breaches if self.plan_figures else ())
-            ),
+            self.summary.baseline.meaning if self.summary.counts_energy else None,
+            *self.summary.caveats,
+            advice.largest_delay(self.problem, self.chosen, self.fastest),
+            scope.standing(self.problem, self.chosen),
+            None if self._has_earth else "No earth-fault stage is set.",
+            f"Maintenance: {plan.summary}" if plan else None,
+            *(f"The plan no longer holds: {why}" for why in (plan.breaches if plan else ())),
+            *(plan.cautions if plan else ()),
         ]
         return [remark for remark in remarks if remark]
 
@@ -127,7 +168,8 @@ class Report:
         wind = (
             f"The mean capacity factor is {capacity_factor(study):.1%}." if study.has_wind else None
         )
-        return [text for text in (*LIMITS, wind, left_out, *map(str, study.warnings)) if text]
+        limits = statements.limits(study, self.chosen.settings)
+        return [text for text in (*limits, wind, left_out, *map(str, study.warnings)) if text]
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -135,33 +177,33 @@ class Report:
         problem, settings = self.problem, self.chosen.settings
         solutions = {**self.front, self.label: self.chosen}
         marks = advice.marks_of(self.front) if self.front else {}
-        options = [(key, relay_tables.option_text(value)) for key, value in problem.options]
+        study, baseline = problem.study, self.summary.baseline
         tables = {
-            "Trade-off": advice.solutions_table(problem, solutions, marks, self.fastest),
+            "Trade-off": advice.solutions_table(problem, solutions, marks, baseline),
             "Settings": relay_tables.settings_table(problem, settings, self.fastest.settings),
-            "Device sheets": device_sheet(problem.study, settings),
+            "Secondary values": device_sheets.secondary_table(study, settings),
+            "Device sheets": device_sheets.device_sheet(study, settings),
+            "Limits on settings": bounds_table(problem, settings),
+            "Least margins": relay_tables.least_margins_table(problem, settings),
             "Coordination": relay_tables.coordination_table(problem, settings),
+            "Primary times": relay_tables.primary_times_table(problem, settings),
             "Checks": audit_tables.checklist_table(self.audit),
-            "Findings": audit_tables.findings_table(self.audit.findings),
+            "Findings": audit_tables.findings_table(
+                audit_tables.worded(study, self.audit.findings)
+            ),
             "Left out": relay_tables.left_out_table(every_pair(problem)),
         }
+        if problem.states[0].topology.relays:
+            tables["Fault levels"] = relay_tables.levels_table(problem)
         if problem.outages.names:
             tables["Energy by outage"] = self.energy.by_outage()
             tables["Energy by month"] = self.energy.by_month()
             tables["Energy by wind"] = self.energy.by_wind()
+            tables["Caps"] = caps_table(problem, settings)
         if self.plan_figures:
             tables["Plan"] = self.plan_figures.table
-        tables["Options"] = pd.DataFrame(
-            [row for row in options if row[1]], columns=["item", "entry"]
-        )
+        tables["Options"] = keys_table(problem.options)
         return {title: table for title, table in tables.items() if len(table)}
-
-    @property
-    def key_figures(self) -> pd.DataFrame:
-        """The chosen solution's row of the trade-off."""
-        table = self.tables["Trade-off"]
-        energy = ["ens_mwh", "households", "saved_mwh"] * bool(self.problem.outages.names)
-        return table.loc[table["solution"] == self.label, [*energy, "slowest_ms", "objective_s"]]
 
     def decision(self) -> Decision:
         """Return the decision, ready to save."""

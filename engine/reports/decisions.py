@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 from pydantic import Field, ValidationError
 
-from windrelay.engine.audit.report import Audit, audit_settings
+from windrelay.engine.audit.report import audit_settings
 from windrelay.engine.errors import InputIssue, StudyError
 from windrelay.engine.files import write_file
 from windrelay.engine.formats.sheets import decode
@@ -18,6 +18,7 @@ from windrelay.engine.planning.jobs import Plan, Planning, read_jobs
 from windrelay.engine.problem.build import build_problem
 from windrelay.engine.results.columns import HEADINGS, as_text
 from windrelay.engine.results.relay_tables import option_text, setting_text
+from windrelay.engine.results.speed import speed_of
 from windrelay.engine.study.checks import checked
 from windrelay.engine.study.columns import Row
 from windrelay.engine.study.log import Log
@@ -58,10 +59,6 @@ class Decision(Row):
     def save(self, path: Path) -> None:
         """Write the file. If that is interrupted, an earlier one stays whole."""
         write_file(path, self.to_bytes())
-
-    def audit(self) -> Audit:
-        """Check the settings again."""
-        return audit_settings(build_problem(self.study), self.chosen)
 
 
 def _from_format_1(content: dict[str, Any]) -> dict[str, Any]:
@@ -115,17 +112,22 @@ def read_decision(file: str, data: bytes) -> Decision:
 def compare_decisions(first: Decision, second: Decision) -> pd.DataFrame:
     """Return two decisions' results, then each option, table, relay and job that differs."""
     both = (first, second)
-    audits = [decision.audit() for decision in both]
+    problems = [build_problem(decision.study) for decision in both]
+    audits = [audit_settings(p, d.chosen) for p, d in zip(problems, both, strict=True)]
+    speeds = list(map(speed_of, problems))
     rows: list[tuple[str, ...]] = [
         ("Study", *(d.study.options.name for d in both)),
         ("Solution", *(d.label for d in both)),
+        (HEADINGS["ens_mwh"].label, *(as_text("ens_mwh", audit.ens_mwh) for audit in audits)),
         *(
-            (HEADINGS[column].label, *(as_text(column, value) for value in values))
-            for column, values in (
-                ("ens_mwh", [audit.ens_mwh for audit in audits]),
-                ("slowest_ms", [audit.slowest_time_s * 1e3 for audit in audits]),
-                ("objective_s", [audit.objective_s for audit in audits]),
+            (
+                measure.name,
+                *(
+                    measure.text(a.objective_s) if s is measure else ""
+                    for s, a in zip(speeds, audits, strict=True)
+                ),
             )
+            for measure in dict.fromkeys(speeds)
         ),
         *(
             (f"{kind.capitalize()}s", *(str(a.count(kind)) for a in audits))

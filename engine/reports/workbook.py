@@ -1,26 +1,42 @@
-"""The report as an Excel workbook: every table whole, as real numbers."""
+"""The report as an Excel workbook: every table, as real numbers."""
 
 import io
+import zipfile
 from typing import Any
 
+import pandas as pd
+
 from windrelay.engine.formats.excel import add_sheet, new_workbook
+from windrelay.engine.reports import statements
 from windrelay.engine.reports.content import Report
-from windrelay.engine.results.columns import HEADINGS, heading_of
+from windrelay.engine.results import device_sheets
+from windrelay.engine.results.columns import heading_of
+from windrelay.engine.results.relay_tables import NORMAL
+from windrelay.engine.results.speed import speed_of
+
+MOST_ROWS = 15_000
+"""Of one sheet. A large farm has ten times as many margins, which would take a gigabyte."""
+_TIGHTEST_OF_A_PAIR = 10
 
 
 def workbook_report(report: Report) -> bytes:
     """Return the workbook."""
-    book = new_workbook()
-    summary: list[tuple[str, object]] = [("Decision", report.headline)]
-    summary += [
-        (HEADINGS[str(name)].label, value) for name, value in report.key_figures.iloc[0].items()
+    tables = {title: _shortened(title, table) for title, table in report.tables.items()}
+    cut = [
+        f"The sheet {title} has {len(table):,} of {len(report.tables[title]):,} rows"
+        + (
+            ": each pair's tightest, and those of normal operation. The Coordination page offers "
+            "them all as CSV."
+            if title == "Coordination"
+            else ", the first."
+        )
+        for title, table in tables.items()
+        if len(table) < len(report.tables[title])
     ]
-    summary += [("Remark", remark) for remark in report.remarks]
-    summary += [("Note", report.note)] * bool(report.note)
-    summary += [*report.provenance.items(), *(("Assumption", text) for text in report.assumptions)]
-    sheet = add_sheet(book, "Summary", ["Item", "Value"], summary, [None, 4])
+    book = new_workbook()
+    sheet = add_sheet(book, "Summary", ["Item", "Value"], _summary(report, cut), [None, 1])
     _wrap(sheet["B"])
-    for title, table in report.tables.items():
+    for title, table in tables.items():
         headings = [heading_of(name, report.planning.currency) for name in table.columns]
         labels = [heading.label for heading in headings]
         rows = table.itertuples(index=False)
@@ -29,6 +45,47 @@ def workbook_report(report: Report) -> bytes:
     data = io.BytesIO()
     book.save(data)
     return data.getvalue()
+
+
+def is_other_workbook(data: bytes) -> bool:
+    """Say whether a file is a workbook or an archive, but not one that this module wrote."""
+    from openpyxl import load_workbook
+
+    if not (zipfile.is_zipfile(io.BytesIO(data)) or data.startswith(b"\xd0\xcf\x11\xe0")):
+        return False
+    try:
+        book = load_workbook(io.BytesIO(data), read_only=True)
+        items = {row[0] for row in book["Summary"].iter_rows(max_col=1, values_only=True)}
+    except Exception:  # Whatever keeps it from being read as a report, it is not one.
+        return True
+    return not {"Decision", "Input fingerprint"} <= items
+
+
+def _shortened(title: str, table: pd.DataFrame) -> pd.DataFrame:
+    if title == "Coordination" and len(table) > MOST_ROWS:
+        rank = table.groupby(["primary", "backup"]).cumcount()
+        table = table[(rank < _TIGHTEST_OF_A_PAIR) | (table["state"] == NORMAL)]
+    return table.head(MOST_ROWS)
+
+
+def _summary(report: Report, cut: list[str]) -> list[tuple[str, object]]:
+    study, chosen, speed = report.problem.study, report.chosen, speed_of(report.problem)
+    figures = {speed.column: chosen.objective_s * speed.per_second}
+    if report.summary.counts_energy:
+        figures |= {"ens_mwh": chosen.ens_mwh, "saved_mwh": report.summary.saved_mwh}
+    audit = report.key_figures[-1]
+    return [
+        *[("Notice", report.notice)] * bool(report.notice),
+        ("Decision", report.headline),
+        *((heading_of(name).label, value) for name, value in figures.items()),
+        (audit.label, f"{audit.value}; {audit.note}"),
+        *(("Remark", remark) for remark in (*report.remarks, *cut)),
+        *[("Note", report.note)] * bool(report.note),
+        *report.provenance.items(),
+        *(("Assumption", text) for text in (*report.assumptions, statements.RULES_OF_THUMB)),
+        *(("The turbines must", duty) for duty in statements.turbine_duties(study)),
+        *(("Device", note) for note in device_sheets.device_notes(study, chosen.settings)),
+    ]
 
 
 def _wrap(cells: Any) -> None:

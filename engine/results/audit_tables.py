@@ -10,8 +10,6 @@ from windrelay.engine.audit.rules import RULES
 from windrelay.engine.audit.wording import counted as counted
 from windrelay.engine.audit.wording import some_of
 from windrelay.engine.problem.finding import Finding
-from windrelay.engine.problem.model import Problem
-from windrelay.engine.problem.solution import Solution
 from windrelay.engine.results.faults import with_faults_in_words
 from windrelay.engine.study.model import Study
 
@@ -96,15 +94,3 @@ def verdict(audit: Audit) -> str:
         f"{counted(errors, 'error')}, {counted(warnings, 'warning')}, "
         f"{counted(unchecked, 'check')} not made"
     )
-
-
-def gain_over_today(problem: Problem, today: Audit, solution: Solution) -> str:
-    """Say what a solution changes from the settings in service."""
-    parts = [f"errors {today.count('error')} to 0"]
-    if problem.outages.names:
-        parts.append(f"energy lost {today.ens_mwh:,.1f} to {solution.ens_mwh:,.1f} MWh a year")
-    before = (
-        "never" if today.slowest_time_s == float("inf") else f"{today.slowest_time_s * 1e3:,.0f}"
-    )
-    parts.append(f"slowest trip {before} to {solution.slowest_time_s * 1e3:,.0f} ms")
-    return f"From today's settings to the chosen ones: {'; '.join(parts)}."

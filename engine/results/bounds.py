@@ -27,6 +27,11 @@ from windrelay.engine.study.model import Study, tms_range
 from windrelay.engine.study.setting import Setting
 
 PICKUP, TMS = "Pickup", "TMS"
+BOUNDS_MEANING = (
+    "Each rule's tightest limit, over all states. A limit on a time is given as the TMS that just "
+    "meets it, at the chosen curve and pickup. It binds a dial if one more step of that dial would "
+    "break it. A pickup that nothing binds was traded between speed and energy."
+)
 _SAMPLES = 600
 _SMALLEST_STEP = 1e-4
 """Stands for the step of a TMS that has none."""
@@ -152,8 +157,10 @@ class _Bounds:
 
     def _loads(self) -> Iterator[_Asks]:
         loads_a, margin = self.problem.states[0].relay_load_a, self.problem.options.load_margin
-        relay = np.array([self.problem.devices.index[name] for name in loads_a], dtype=np.intp)
-        load_a = np.array(list(loads_a.values()))
+        every_a = np.array(
+            [loads_a.get(r.relay, 0.0) for r in self.problem.study.first_groups.values()]
+        )
+        relay, load_a = np.flatnonzero(every_a), every_a[every_a > 0]
         yield _Asks(
             RULES["normal_load"],
             Must.PICK_UP_OVER,
@@ -188,7 +195,9 @@ class _Bounds:
 
         limit_a = pickup_limits_a(seen_a, pairs.sensitive[rows], keys.sensitivity_margin)
         yield _Asks(RULES["no_pickup"], Must.PICK_UP_BY, relay, limit_a, limit_a * 0, seen)
-        backed, primary_s = np.flatnonzero(pairs.backed), self.relays.pair_times_s(pairs)[0]
+        implied = len(problem.couples) and not (self.name == PHASE and self.study.faults)
+        backed = np.flatnonzero(pairs.backed & (not implied))  # By selectivity at every current.
+        primary_s = self.relays.pair_times_s(pairs)[0]
         yield _Asks(
             "Margin at the studied faults",
             Must.WAIT,
@@ -284,7 +293,8 @@ def _high_sets(problem: Problem, relays: SetRelays) -> Iterator[Bound]:
     if problem.high_set_floors is None:
         return
     floors, title = _binding(problem.high_set_floors), RULES["high_set"]
-    close_in_a = problem.states[0].survey.close_in_a
+    first = [problem.devices.index[row.relay] for row in problem.study.first_groups.values()]
+    close_in_a = problem.states[0].survey.close_in_a[first]
     for k, index in enumerate(floors.relay.tolist()):
         relay, set_a = problem.study.relays[index], relays.settings[index].high_set_a
         low_a, high_a, step_a = (relay.ct_ratio * mc for mc in high_set_range(relay))

@@ -13,6 +13,11 @@ from windrelay.engine.study.relay_models import RelayModel, Role
 from windrelay.engine.study.schema import Relay
 from windrelay.engine.study.setting import Setting
 
+SECONDARY_MEANING = (
+    "MC is a pickup over its CT's primary rating. Times the secondary rating, 1 or 5 A, it gives "
+    "secondary amperes; they are shown where the study gives that rating."
+)
+
 
 def _roles(
     study: Study, settings: Sequence[Setting]

@@ -31,7 +31,10 @@ LOOKS: dict[Look, Style] = {
     "load": Style(symbol="triangle-down", size=12),
     "transfer": Style(symbol="triangle-down-open", size=12),
     "damage": Style(2, "dashdot"),
-    "inrush": Style(symbol="x", size=11),
+    "wait": Style(symbol="triangle-up", size=10),
+    "clear": Style(symbol="diamond-open", size=9),
+    "floor": Style(symbol="triangle-right", size=11),
+    "ceiling": Style(symbol="triangle-left", size=11),
 }
 
 

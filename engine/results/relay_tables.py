@@ -8,7 +8,7 @@ import pandas as pd
 
 from windrelay.engine.audit.instruments import greatest_faults_a
 from windrelay.engine.audit.wording import some_of
-from windrelay.engine.curves import CUSTOM
+from windrelay.engine.curves import CUSTOM, STANDARD_CURVES
 from windrelay.engine.formats.writer import cell_of
 from windrelay.engine.problem.build import every_pair, strictest
 from windrelay.engine.problem.evaluate import own_times_s
@@ -23,6 +23,12 @@ from windrelay.engine.study.setting import Setting
 NORMAL = "Normal operation"
 HOLDS, TOO_SHORT, NO_TRIP = "holds", "too short", "does not trip"
 BACKUP_ONLY = "only the backup trips"
+LEVELS_MEANING = (
+    "In primary amperes. The close-in fault is solid and three-phase, just past the relay in "
+    "normal operation, with the turbines running and then stopped. The greatest is voltage_factor "
+    "times that, in the worst state. The weakest is phase-to-phase, at the least grid. Earth "
+    "faults are in residual amperes, the weakest through earth_fault_ohm in the worst state."
+)
 _LAST = ("mc", "time_ms", "excess_ms", "change")
 _DIALS = {
     "curve": ("", ""),
@@ -94,6 +100,22 @@ def setting_text(setting: Setting) -> str:
     return text
 
 
+def curves_used(settings: Sequence[Setting]) -> str:
+    """Spell out the codes of the standard curves in some settings."""
+    used = {curve for setting in settings for curve in (setting.curve, setting.earth_curve)}
+    return " ".join(f"{code}: {c.title}." for code, c in STANDARD_CURVES.items() if code in used)
+
+
+def group_notes(study: Study) -> list[str]:
+    """Say which rows are second setting groups, and when they are in use."""
+    return [
+        f"{relay.relay} is the second setting group of {study.first_groups[relay.relay].relay}, "
+        f"in use while {' or '.join(relay.group_when_closed)} is closed."
+        for relay in study.relays
+        if relay.group_when_closed
+    ]
+
+
 def option_text(value: object) -> str:
     """Write the value of a study key."""
     cell = cell_of(value)
@@ -131,10 +153,25 @@ def coordination_table(problem: Problem, settings: Sequence[Setting]) -> pd.Data
             "primary_ms": primary_s * 1e3,
             "backup_ms": backup_s * 1e3,
             "impedance_ohm": pairs.impedance_ohm,
-            "enforced": (pairs.state == 0) | problem.options.coordinate_in_scenarios,
+            "enforced": np.isin(pairs.state, [0, *set(problem.pairs.state.tolist())]),
         }
     )[pairs.backed]
     return table.sort_values("margin_ms", kind="stable", na_position="first", ignore_index=True)
+
+
+def primary_times_table(problem: Problem, settings: Sequence[Setting]) -> pd.DataFrame:
+    """Return the primaries' times that make up the speed, each with its weight."""
+    pairs = problem.pairs
+    table = pd.DataFrame(
+        {
+            "primary": np.array(problem.devices.names, dtype=object)[pairs.primary],
+            "fault": pairs.fault,
+            "primary_a": pairs.primary_a,
+            "primary_ms": SetRelays(problem.devices, settings).pair_times_s(pairs)[0] * 1e3,
+            "weight": pairs.weight,
+        }
+    )
+    return in_words(problem.study, table[pairs.weight > 0].reset_index(drop=True))
 
 
 def least_margins_table(problem: Problem, settings: Sequence[Setting]) -> pd.DataFrame:
@@ -186,12 +223,14 @@ def levels_table(problem: Problem) -> pd.DataFrame:
         row[state.circuit.watching] = state.survey.weakest.current_a
     loads_a = pd.DataFrame([state.relay_load_a for state in live], columns=list(names), dtype=float)
     placed = normal.topology.relays
+    devices = [row.relay for row in problem.study.first_groups.values()]
     table = pd.DataFrame(
         {
-            "relay_kv": [normal.topology.kv_at(n) if n in placed else np.nan for n in names],
+            "relay_kv": [normal.topology.kv_at(n) if n in placed else np.nan for n in devices],
             "normal_load_a": loads_a.iloc[0],
             "outage_load_a": loads_a.max(),
             "close_in_a": normal.survey.close_in_a,
+            "stopped_a": normal.survey.stopped_a,
             "greatest_fault_a": greatest_faults_a(problem),
             "weakest_normal_a": weakest_a[0],
             "weakest_fault_a": np.fmin.reduce(weakest_a),

@@ -1,27 +1,49 @@
 """What a time-current plot shows, for one path to the grid, whatever draws it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
-import pandas as pd
 
 from windrelay.engine.arrays import Floats
+from windrelay.engine.audit.wording import sentence_case
 from windrelay.engine.network.states import State
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.settings import SetRelays
-from windrelay.engine.results.columns import as_text
-from windrelay.engine.rules.catalogue import limits_of
+from windrelay.engine.results.faults import fault_in_words
+from windrelay.engine.results.paths import earth_rules_in, faults_on, path_from, sightings_a
+from windrelay.engine.results.rounding import ms
+from windrelay.engine.results.stages import EARTH, Stage, least_margins
+from windrelay.engine.rules.catalogue import BOUNDING_RULES, limits_of
 from windrelay.engine.rules.damage import withstands
-from windrelay.engine.study.schema import Fault
-from windrelay.engine.study.setting import Setting
+from windrelay.engine.rules.limits import Limits, Must
+from windrelay.engine.rules.selectivity import JUST_UNDER, Couples, couples_of
 
-OPENS = "opens"
 TIME_RANGE_S = (0.01, 100.0)
 Look = Literal[
-    "curve", "overlay", "fault", "trips", "margin", "load", "transfer", "damage", "inrush"
+    "curve",
+    "overlay",
+    "fault",
+    "trips",
+    "margin",
+    "load",
+    "transfer",
+    "damage",
+    "wait",
+    "clear",
+    "floor",
+    "ceiling",
 ]
+_LIMIT_LOOKS: dict[Must, tuple[Look, str]] = {
+    Must.WAIT: ("wait", "Stay above: inrush (I), turbine fault (T), ride-through (R)"),
+    Must.TRIP: ("clear", "Stay below: the weakest fault's clearing time"),
+    Must.PICK_UP_OVER: ("floor", "Lowest pickup that the rules allow"),
+    Must.PICK_UP_BY: ("ceiling", "Highest pickup that the rules allow"),
+}
+_TAGS = {"inrush": "I", "turbine_fault": "T", "ride_through": "R"}
+_PICKUP_MARK_S, _OFF_THE_TOP_S = 45.0, 1e4
 _LONGEST_S = {"cable_withstand": 5.0, "through_fault": np.inf}
 """A cable's I²t rule ignores cooling, and is stated only up to 5 s."""
 
@@ -37,6 +59,10 @@ class Trace:
     time_s: Sequence[float] | Floats
     colour: int | None = None
     """The position on the path of the relay that it belongs to."""
+    tags: Sequence[str] = ()
+    """A letter to stand beside each mark."""
+    notes: Sequence[str] = ()
+    """What each mark means, for a pointer that rests on it."""
 
 
 @dataclass(frozen=True)
@@ -56,103 +82,124 @@ def log_ticks(low: float, high: float, multiples: Sequence[int] = (1,)) -> list[
     return [v for d in decades for m in multiples if low <= (v := m * 10.0**d) <= high * 1.001]
 
 
-def path_from(state: State, relay: str) -> list[str]:
-    """Return a relay and its backups toward the grid; in a mesh, only its own backups."""
-    if relay in state.topology.relays:
-        return list(dict.fromkeys([relay, *state.topology.watchers(relay)]))
-    path = [relay]
-    while backups := sorted({f.backup for f in state.faults if f.primary == path[-1] and f.backup}):
-        fresh = [name for name in backups if name not in path]
-        path += fresh
-        if len(fresh) != 1 or len(path) > 5:
-            break
-    return path
-
-
-def plottable(problem: Problem, state: State) -> list[str]:
-    """Return the relays from which a path can be drawn, the ends of strings first."""
-    live = state.topology.relays or problem.devices.index
-    inner = {place.upstream for place in state.topology.relays.values()}
-    return sorted((name for name in problem.devices.names if name in live), key=inner.__contains__)
-
-
-def string_ends(problem: Problem) -> list[str]:
-    """Return the relays that back up no other; in a mesh there may be none, so all."""
-    backups = {problem.devices.names[relay] for relay in problem.pairs.backup[problem.pairs.backed]}
-    relays = plottable(problem, problem.states[0])
-    return [name for name in relays if name not in backups] or relays
-
-
-def faults_on(state: State, path: Sequence[str]) -> list[Fault]:
-    """Return the studied and the far-end faults of the relays on a path."""
-    ends = [] if state.study.options.zone_end_faults else state.zone_ends.rows(state.study)
-    return [fault for fault in (*state.faults, *ends) if fault.primary in path]
+@lru_cache(maxsize=4)
+def _asked(stage: Problem, state: State, earth: bool) -> tuple[Limits, Couples]:
+    """Return what every rule asks in one state, with relays by their place in the whole study."""
+    if not earth:
+        return limits_of([state], BOUNDING_RULES, stage.lowest_pickup_a), couples_of([state])
+    if rules := earth_rules_in(state):
+        return Limits.gather(rules.limits), rules.couples
+    return Limits.gather(()), Couples.gather(())
 
 
 class _Builder:
-    def __init__(
-        self, problem: Problem, state: State, relay: str, settings: Sequence[Setting]
-    ) -> None:
-        self.problem, self.state, self.path = problem, state, path_from(state, relay)
-        self.relays = SetRelays(problem.devices, settings)
+    def __init__(self, stage: Stage, state: State, relay: str) -> None:
+        self.stage, self.state, self.relays = stage, state, stage.relays
+        self.problem, self.index = stage.strict, stage.strict.devices.index
+        self.path = [name for name in path_from(state, relay) if name in self.index]
         live = relay in state.topology.relays
         self.kv = state.topology.kv_at(relay) if live else None
         self.ratio = {r: state.topology.kv_at(r) / self.kv if self.kv else 1.0 for r in self.path}
+        self.limits, self.couples = _asked(self.problem, state, stage.name == EARTH)
+        self.place = {row.relay: place for place, row in enumerate(state.study.relays)}
 
     def time_s(self, relay: str, current_a: float) -> float:
-        return float(self.relays.time_s(self.problem.devices.index[relay], np.array(current_a)))
+        return float(self.relays.time_s(self.index[relay], np.array(current_a)))
+
+    def greatest_a(self, relay: str) -> float:
+        """Return the most that a relay carries here; infinite where that is not worked out."""
+        if self.kv is None or self.stage.name == EARTH:
+            return np.inf
+        study, close_in_a = self.state.study, self.state.survey.close_in_a[self.place[relay]]
+        listed_a = (sightings_a(row).get(relay, 0.0) for row in study.faults)
+        return float(max([study.options.voltage_factor * close_in_a, *listed_a]))
 
     def curves(self, relays: SetRelays, look: Look, name: str, high_a: float) -> Iterator[Trace]:
+        """Draw each relay's time up to its greatest current, with the step of its high-set."""
         for colour, relay in enumerate(self.path):
-            index = self.problem.devices.index[relay]
+            index = self.index[relay]
             pickup_a, setting = relays.pickup_a[index], relays.settings[index]
-            reach = max(high_a / self.ratio[relay] / pickup_a - 1, 1.0)
-            current_a = pickup_a * (1 + np.geomspace(1e-4, reach, 160))
+            if np.isinf(pickup_a):
+                yield Trace(look, f"{relay}{name}: off", [], [], colour)
+                continue
+            last_a = min(high_a / self.ratio[relay], self.greatest_a(relay))
+            reach = max(max(last_a, 1.1 * (setting.high_set_a or 0)) / pickup_a - 1, 1.0)
+            current_a = pickup_a * (1 + np.geomspace(1e-6, reach, 200))
             label = f"{relay}{name}: {setting.curve}, TMS {setting.tms:.3g}, {pickup_a:,.0f} A"
+            if step_a := setting.high_set_a:
+                current_a = np.sort(np.append(current_a, [step_a * JUST_UNDER, step_a]))
+                label += f", high-set {step_a:,.0f} A"
+            time_s = relays.time_s(index, current_a)
+            if setting.curve == "DT":  # Its upright part, at the pickup.
+                time_s[0] = _OFF_THE_TOP_S
             yield Trace(
-                look, label, current_a * self.ratio[relay], relays.time_s(index, current_a), colour
+                look, label, current_a * self.ratio[relay], np.maximum(time_s, 1e-6), colour
             )
 
     def faults(self, focus: str | None) -> Iterator[Trace]:
-        """Draw each relay's strongest fault, the one with the tightest margin, and ``focus``."""
-        rows = faults_on(self.state, self.path)
-        margins = {
-            row: self.time_s(row.backup, row.backup_current_a or 0.0) - first_s
-            for row in rows
-            if row.backup and row.backup in self.path and row in self.state.faults
-            if (first_s := self.time_s(row.primary, row.primary_current_a)) < np.inf
-        }
-        tightest = min(
-            (r for r in margins if margins[r] < np.inf), key=margins.__getitem__, default=None
-        )
+        """Draw each relay's strongest fault, and ``focus``."""
+        rows = faults_on(self.stage, self.state, self.path)
         strongest = {
             row.primary: row for row in sorted(rows, key=lambda row: row.primary_current_a)
         }
-        shown = [
-            row for row in rows if row.fault == focus or row in (tightest, strongest[row.primary])
-        ]
+        shown = [row for row in rows if row.fault == focus or row == strongest[row.primary]]
         for row in sorted(shown, key=lambda row: self.path.index(row.primary)):
-            seen = {row.primary: row.primary_current_a}
-            if row.backup and row.backup in self.path:
-                seen[row.backup] = row.backup_current_a or 0.0
+            seen = {relay: a for relay, a in sightings_a(row).items() if relay in self.path}
             times = {relay: self.time_s(relay, amps) for relay, amps in seen.items()}
             amps = [max(current_a * self.ratio[relay], 1e-3) for relay, current_a in seen.items()]
-            trips = ", ".join(f"{r} {_ms(time_s)}" for r, time_s in times.items())
+            trips = ", ".join(f"{relay} {ms(time_s)}" for relay, time_s in times.items())
             colour = self.path.index(row.primary)
-            yield Trace(
-                "fault",
-                f"Fault {row.fault}, {amps[0]:,.0f} A: {trips}",
-                amps[:1] * 2,
-                (1e-6, 1e4),
-                colour,
+            fault = (
+                fault_in_words(self.state.study, row.fault).removeprefix("a ").removeprefix("the ")
             )
+            label = f"{sentence_case(fault)}, {amps[0]:,.0f} A: {trips}"
+            yield Trace("fault", label, amps[:1] * 2, (1e-6, _OFF_THE_TOP_S), colour)
             finite = [(a, t) for a, t in zip(amps, times.values(), strict=True) if t < np.inf]
             yield Trace("trips", "", [a for a, _ in finite], [t for _, t in finite], colour)
-            if row == tightest:
-                label = (
-                    f"Tightest margin: {margins[row] * 1e3:,.0f} ms, {row.primary} to {row.backup}"
-                )
-                yield Trace("margin", label, amps, list(times.values()))
+
+    def margin(self) -> Iterator[Trace]:
+        """Mark the least margin on the path: over every current, or else at the listed faults."""
+        own, names = [self.place[name] for name in self.path], list(self.place)
+        couples = self.couples.take(np.isin(self.couples.primary, own))
+        ends = [[names[r] for r in side] for side in (couples.primary, couples.backup)]
+        primary, backup = (np.array([self.index[n] for n in side], dtype=np.intp) for side in ends)
+        couples = replace(couples, primary=primary, backup=backup)
+        least_a = least_margins(couples, self.relays.dials, self.problem.options.cti_s).current_a
+        seen = [
+            {first: a, second: a * ratio}
+            for first, second, a, ratio in zip(*ends, least_a, couples.ratio, strict=True)
+        ] or [sightings_a(row) for row in self.state.faults if self.stage.name != EARTH]
+        timed = [
+            (times[1] - times[0], times, each)
+            for each in seen
+            if len(each) == 2 and each.keys() <= set(self.path)
+            if np.isfinite(times := [self.time_s(*item) for item in each.items()]).all()
+        ]
+        if timed:
+            margin_s, times, each = min(timed, key=lambda item: item[0])
+            amps = [current_a * self.ratio[relay] for relay, current_a in each.items()]
+            label = f"Least margin: {ms(margin_s)}, {' to '.join(each)}, at {amps[0]:,.0f} A"
+            yield Trace("margin", label, amps, times)
+
+    def rules(self) -> Iterator[Trace]:
+        """Mark what the rules ask of each relay. The damage limits are lines of their own."""
+        named = set[Must]()
+        for colour, relay in enumerate(self.path):
+            own = self.limits.take(self.limits.relay == self.place[relay])
+            own = own.take(~np.isin(own.rule, list(_LONGEST_S)))
+            for must, (look, label) in _LIMIT_LOOKS.items():
+                limits = own.asking(must) if must >= Must.WAIT else own.asking(must).binding()
+                if len(limits):
+                    yield Trace(
+                        look,
+                        label * (must not in named),
+                        limits.current_a * self.ratio[relay],
+                        np.where(must >= Must.WAIT, limits.time_s, _PICKUP_MARK_S),
+                        colour,
+                        [_TAGS.get(rule, "") for rule in limits.rule],
+                        [f"{relay} {limits.demand(row)}" for row in range(len(limits))],
+                    )
+                    named.add(must)
 
     def loads(self) -> Iterator[Trace]:
         """Mark each relay's normal load, and its transferred load here or at its worst."""
@@ -162,12 +209,13 @@ class _Builder:
             load_a = normal.relay_load_a.get(relay, 0.0)
             moved_a = max((state.relay_load_a.get(relay, 0.0) for state in outages), default=0.0)
             top_s = [TIME_RANGE_S[1] * 0.8]
+            moved = moved_a > load_a * 1.02 + 1e-3
+            label = f"{relay} load, {load_a:,.0f} A" + f"; transferred, {moved_a:,.0f} A" * moved
             if load_a > 1e-3:
-                label = f"{relay} normal load, {load_a:,.0f} A"
                 yield Trace("load", label, [load_a * self.ratio[relay]], top_s, colour)
-            if moved_a > load_a * 1.02 + 1e-3:
-                label = f"{relay} transferred load, {moved_a:,.0f} A"
-                yield Trace("transfer", label, [moved_a * self.ratio[relay]], top_s, colour)
+            if moved:
+                own = label * (load_a <= 1e-3)
+                yield Trace("transfer", own, [moved_a * self.ratio[relay]], top_s, colour)
 
     def equipment(self, high_a: float) -> Iterator[Trace]:
         """Draw the weakest cable in the path's zones, and each transformer on it."""
@@ -193,78 +241,39 @@ class _Builder:
             label = f"{'Cable' if name in cables else 'Transformer'} {name} damage limit"
             time_s = np.asarray(limit.limit_s(current_a))
             yield Trace("damage", label, current_a * ratio[name], time_s, int(name not in cables))
-        inrush = limits_of([self.state], ["inrush"], self.problem.lowest_pickup_a)
-        for relay, amps, lasts_s in zip(inrush.relay, inrush.current_a, inrush.time_s, strict=True):
-            if (name := self.problem.devices.names[relay]) in self.ratio:
-                label = f"Inrush through {name}"
-                yield Trace("inrush", label, [amps * self.ratio[name]], [round(lasts_s, 4)])
-
-
-def _ms(time_s: float) -> str:
-    return as_text("time_ms", time_s * 1e3) + " ms" * (time_s < np.inf)
 
 
 def time_current_plot(
-    problem: Problem,
+    stage: Stage,
     state: State,
     relay: str,
-    settings: Sequence[Setting],
-    overlay: tuple[str, Sequence[Setting]] | None = None,
+    overlay: tuple[str, Stage] | None = None,
     focus: str | None = None,
 ) -> Plot:
-    """Return the plot from a relay to the grid, with a second set of settings if given."""
-    build = _Builder(problem, state, relay, settings)
-    marks = [*build.faults(focus), *build.loads()]
-    pickups_a = [
-        build.relays.pickup_a[problem.devices.index[r]] * build.ratio[r] for r in build.path
+    """Return one stage's plot from a relay to the grid, with other settings too if given."""
+    build, phase = _Builder(stage, state, relay), stage.name != EARTH
+    marks = [
+        *build.faults(focus),
+        *build.margin(),
+        *(build.loads() if phase else ()),
+        *build.rules(),
     ]
-    amps = [*pickups_a, *(a for trace in marks for a in trace.current_a if a > 1e-3)]
-    low_a, high_a = min(amps) / 1.6, max(amps) * 3
+    pickups_a = [build.relays.pickup_a[build.index[r]] * build.ratio[r] for r in build.path]
+    amps = [a for a in (*pickups_a, *(a for m in marks for a in m.current_a)) if 1e-3 < a < np.inf]
+    low_a, high_a = min(amps, default=1.0) / 1.6, max(amps, default=1.0) * 1.6
     traces = list(build.curves(build.relays, "curve", "", high_a))
     if overlay:
-        other = SetRelays(problem.devices, overlay[1])
-        traces += build.curves(other, "overlay", f" ({overlay[0]})", high_a)
-        low_a = min(low_a, *(trace.current_a[0] / 1.6 for trace in traces))
-    fastest_s = min([TIME_RANGE_S[0], *(t for m in marks if m.look == "trips" for t in m.time_s)])
+        traces += build.curves(overlay[1].relays, "overlay", f" ({overlay[0]})", high_a)
+        low_a = min([low_a, *(a / 1.6 for trace in traces for a in trace.current_a[:1])])
+    trips_s = (t for m in marks if m.look == "trips" for t in m.time_s if t > 0)
+    fastest_s, current = (
+        min([TIME_RANGE_S[0], *trips_s]),
+        "Current" if phase else "Residual current",
+    )
     return Plot(
-        title=f"{' → '.join(build.path)}, {state.title}",
-        axis_title=f"Current (A at {build.kv:g} kV)" if build.kv else "Current (A)",
-        traces=(*traces, *marks, *build.equipment(high_a)),
+        title=f"{stage.name}: {' → '.join(build.path)}, {state.title}",
+        axis_title=f"{current} (A at {build.kv:g} kV)" if build.kv else f"{current} (A)",
+        traces=(*traces, *marks, *(build.equipment(high_a) if phase else ())),
         current_range_a=(low_a, high_a),
         time_range_s=(10 ** np.floor(np.log10(max(fastest_s, 1e-5))), TIME_RANGE_S[1]),
-    )
-
-
-def operating_sequence(
-    problem: Problem, state: State, fault: Fault, settings: Sequence[Setting], breaker_fails: bool
-) -> pd.DataFrame:
-    """Return the relays that see a fault, in the order of their times, and what each does.
-
-    In a radial network the first breaker to open clears the fault, and the turbines behind it are
-    lost. Without a network, each listed backup must open if the primary's breaker fails.
-    """
-    relays, index, topology = (
-        SetRelays(problem.devices, settings),
-        problem.devices.index,
-        state.topology,
-    )
-    seen = state.sightings_a(fault.fault, fault.primary)
-    times = relays.time_s(np.array([index[name] for name in seen]), np.array(list(seen.values())))
-    rows, cleared = [], False
-    for time_s, name in sorted(zip(times.tolist(), seen, strict=True), key=lambda item: item[0]):
-        lost = None
-        if time_s == np.inf:
-            action = "does not pick up"
-        elif breaker_fails and name == fault.primary:
-            action = "trips, but its breaker fails"
-        elif cleared:
-            action = "resets"
-        else:
-            action = OPENS
-            cleared = name in topology.relays or name == fault.primary
-            lost = topology.behind(name, state.study.turbines) if name in topology.relays else None
-        size = (np.nan, np.nan) if lost is None else (len(lost), sum(t.rated_mw for t in lost))
-        rows.append((name, action, time_s * 1e3 if time_s < np.inf else np.nan, *size, seen[name]))
-    return pd.DataFrame(
-        rows, columns=["relay", "action", "at_ms", "turbines_lost", "lost_mw", "current_a"]
     )

@@ -20,6 +20,7 @@ from windrelay.engine.reports.workbook import workbook_report
 from windrelay.engine.results import advice
 from windrelay.engine.results.columns import as_text
 from windrelay.engine.results.relay_tables import for_reading
+from windrelay.engine.results.rounding import mwh
 
 DAY = dt.date(2027, 3, 1)
 
@@ -59,16 +60,17 @@ def book():
 
 def test_the_first_page_holds_the_decision():
     first = pdf_pages()[0]
-    assert report().headline in first and f"{report().chosen.ens_mwh:,.1f}" in first
+    assert report().headline in first and mwh(report().chosen.ens_mwh) in first
     assert "Agreed <i>on site $x$ & more" in first and "R$" in first
 
 
 @pytest.mark.parametrize(
-    "title", ["Settings", "Energy by month", "Energy by wind", "Plan", "Checks"]
+    "title",
+    ["Settings", "Energy by month", "Energy by wind", "Plan", "Fault levels", "Secondary values"],
 )
 def test_pdf_and_workbook_show_the_same_rows(title):
     table, text = report().tables[title], " ".join(pdf_pages())
-    printed = (for_reading(table) if title == "Settings" else table).columns
+    printed = (for_reading(table).drop(columns="change") if title == "Settings" else table).columns
     for row in book()[title].iter_rows(min_row=2, values_only=True):
         cells = {
             n: v.date() if isinstance(v, dt.datetime) else v
