@@ -5,13 +5,13 @@ from streamlit.delta_generator import DeltaGenerator
 
 from windrelay.dashboard import widgets
 from windrelay.dashboard.keeping import show_address
+from windrelay.dashboard.reasons import show_reasons as show_reasons
 from windrelay.dashboard.session import session
 from windrelay.dashboard.widgets import bound, bullets, plain
 from windrelay.dashboard.workspace import Workspace, workspace
 from windrelay.engine import NoSolutionError, Study
 from windrelay.engine.formats.reader import SAMPLE_TITLES
 from windrelay.engine.results.energy import generated_note
-from windrelay.engine.results.faults import with_faults_in_words
 
 
 def study_picker() -> None:
@@ -102,12 +102,6 @@ def show_generated(work: Workspace) -> None:
     """Say that outages were generated, if any were."""
     if note := generated_note(work.problem.study):
         st.info(note)
-
-
-def show_reasons(reasons: tuple[str, ...]) -> None:
-    """Say why there are no settings."""
-    worded = (with_faults_in_words(session().study, reason) for reason in reasons)
-    st.error(f"**No feasible settings.**\n\n{bullets(worded)}")
 
 
 def run_button(work: Workspace) -> bool:

@@ -17,7 +17,7 @@ _FATES: dict[Fate, dict[str, Any]] = {
     Fate.TRANSFERRED: {"color": GREEN, "symbol": "diamond"},
     Fate.ISOLATED: {"color": GREY, "symbol": "circle-open", "line": {"width": 2}},
     Fate.TRIPPED: {"color": RED, "symbol": "x"},
-    Fate.CAPPED: {"color": ORANGE, "symbol": "diamond"},
+    Fate.CAPPED: {"color": GREEN, "symbol": "diamond-open", "line": {"width": 2}},
 }
 _TIE_COLOURS = (PURPLE, "#17a2b8", "#b08a3e")
 _HALO = "rgba(240, 200, 20, 0.5)"

@@ -32,7 +32,7 @@ def test_run_click_a_point_and_follow_it_through_the_pages(visit):
         assert sheet["mc"].tolist() == [setting.mc for setting in solution.settings]
         visitor.go("Coordination")
         margins = coordination_table(problem, solution.settings)["margin_ms"]
-        expect(visitor.metric("Median margin")).to_have_text(f"{margins.median():,.1f} ms")
+        expect(visitor.metric("Median margin")).to_have_text(f"{margins.median():,.0f} ms")
         shown = pd.read_csv(io.BytesIO(visitor.download("Download these")))
         assert shown["margin_ms"].tolist() == pytest.approx(margins.tolist())
         visitor.go("Energy")

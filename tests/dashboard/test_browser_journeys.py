@@ -21,7 +21,7 @@ def test_from_a_finding_to_its_plot(visit):
     card = visitor.main.get_by_test_id("stHorizontalBlock").filter(has_text="R15 picks up at 40 A")
     card.get_by_role("button", name="Plot").locator("visible=true").click()
     visitor.on("Curves")
-    visitor.sees("R15 picks up at 40 A but carries 343 A")
+    visitor.sees("R15 picks up at 40 A, and needs 360 A to hold the 343 A")
     visitor.sees("R15 → R5 → R1B → R1A, outage R2+R3+R4")
     visitor.sees("R15 transferred load, 343 A")
 
