@@ -72,7 +72,6 @@ def solutions_table(
             "slowest_ms": solution.slowest_time_s * 1e3,
             "slowest_relay": solution.slowest_relay,
             "gap_pct": np.nan if solution.gap is None else 100 * solution.gap,
-            "objective_s": solution.objective_s,
         }
         for label, solution in solutions.items()
     )
@@ -84,30 +83,6 @@ def main_columns(problem: Problem, table: pd.DataFrame) -> pd.DataFrame:
     energy = [name for name in ("ens_mwh", "saved_mwh", "uncapped_mwh") if name in table]
     rest = energy if problem.outages.names else []
     return table[["solution", "mark", speed_of(problem).column, *rest]]
-
-
-def versus_fastest(problem: Problem, solution: Solution, fastest: Solution) -> str:
-    """Say what a solution saves and costs, as a clause that follows its name."""
-    saved_mwh = fastest.ens_mwh - solution.ens_mwh
-    slowest = f"its slowest relay trips in {solution.slowest_time_s * 1e3:,.0f} ms"
-    if solution.settings == fastest.settings and not problem.outages.names:
-        return f"is the fastest: {slowest}"
-    if solution.settings == fastest.settings:
-        return (
-            f"is the fastest: {slowest}, and outages cost {solution.ens_mwh:,.1f} MWh a year, a "
-            f"month's electricity for {households(problem, solution.ens_mwh):,.0f} households"
-        )
-    saves = f"saves {saved_mwh:,.1f} MWh a year over"
-    if saved_mwh < 0:
-        saves = f"loses {-saved_mwh:,.1f} MWh a year more than"
-    change_ms = round(solution.slowest_time_s * 1e3) - round(fastest.slowest_time_s * 1e3)
-    change = (
-        f"{abs(change_ms)} ms {'later' if change_ms > 0 else 'sooner'}" if change_ms else "no later"
-    )
-    return (
-        f"{saves} the fastest settings (a month's electricity for "
-        f"{households(problem, abs(saved_mwh)):,.0f} households) and {slowest} ({change})"
-    )
 
 
 def largest_delay(problem: Problem, solution: Solution, fastest: Solution) -> str:
@@ -148,19 +123,6 @@ def recommendation(problem: Problem, solutions: Sequence[Solution]) -> str:
         f"Solution {position + 1} is recommended: it is "
         f"{speed_of(problem).against(fastest.objective_s, best.objective_s, 'the fastest')}, and "
         f"gets {share} of what giving up speed can save ({most} {mwh(possible_mwh)} a year)."
-    )
-
-
-def standing(solution: Solution) -> str:
-    """Say how a solution was found, and what is known of its distance from the optimum."""
-    how = f"Method: {solution.method}" + (f" with {solution.solver}" if solution.solver else "")
-    if solution.proven_optimal:
-        return f"{how}. Proven optimal."
-    if solution.gap is None:
-        return f"{how}. Not proven optimal."
-    return (
-        f"{how}. At most {solution.gap:.2%} above the optimum "
-        f"(lower bound {solution.lower_bound_s:.4f} s)."
     )
 
 

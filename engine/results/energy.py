@@ -90,7 +90,6 @@ class EnergyTables:
             "saved_mwh": baseline - own,
         }
         table = table.assign(**columns)
-        table = table.assign(tripped_mwh=columns[self.limited], fastest_mwh=baseline)
         return table.assign(households=households(self._problem, table["ens_mwh"]))
 
     def by_outage(self) -> pd.DataFrame:

@@ -37,7 +37,7 @@ def test_the_choice_carries_across_pages(start):
     assert lost(go(app, "energy")) == "12.5 MWh"
     assert "2.182 s" in [metric.value for metric in go(app, "settings").metric]
     assert "Solution 19 (most robust)" in text(app)
-    assert len(go(app, "coordination").dataframe[0].value) > 19
+    assert len(go(app, "coordination").dataframe[0].value) == 19
 
 
 def test_an_outage_on_the_farm_page(start):
@@ -182,7 +182,7 @@ def test_the_audit_follows_a_hand_edit(start):
 
 def test_todays_settings_are_repaired_and_locked(start):
     app = start(IN_SERVICE, "today")
-    assert "errors 1 to 0" in text(app)
+    assert "finds **1 error" in text(app)
     press(app, "Find the fewest changes that clear every error")
     assert "Fewest changes: 1 relay" in text(app) and len(app.dataframe[0].value) == 1
     app.multiselect("locks").set_value(["FB"]).run()

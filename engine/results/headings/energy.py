@@ -38,7 +38,6 @@ HEADINGS = {
     "saved_mwh": Heading(
         "Saved (MWh)", 1, "Against the settings that it is compared with.", figures=3
     ),
-    "fastest_mwh": Heading("Fastest loses (MWh/year)", 1, figures=3),
     "baseline_mwh": Heading(
         "Compared (MWh)", 1, "What the settings that it is compared with lose.", figures=3
     ),
