@@ -8,12 +8,15 @@ from functools import cached_property
 import numpy as np
 
 from windrelay.engine.arrays import Bools, Complexes, Floats, Ints
+from windrelay.engine.errors import StudyError
 from windrelay.engine.network.topology import Topology
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.schema import Transformer
 
 NONE = -1
 """In place of the position of a bus, a branch or a relay."""
+_SWITCH_MVA = 1e8
+"""A closed switch is a reactance that would let this through."""
 
 
 def impedance_ohm(kv: float, mva: float, r_over_x: float) -> complex:
@@ -24,6 +27,12 @@ def impedance_ohm(kv: float, mva: float, r_over_x: float) -> complex:
 def leakage_ohm(row: Transformer) -> complex:
     """Return a transformer's short-circuit impedance, seen from its low-voltage side."""
     return impedance_ohm(row.lv_kv, row.rated_mva * 100 / row.impedance_pct, row.r_over_x)
+
+
+def section_ratings_a(study: Study) -> dict[str, float]:
+    """Return each section's continuous rating; infinite for a switch that names no cable."""
+    by_cable = {cable.cable: cable.rating_a for cable in study.cables}
+    return {row.section: by_cable[row.cable] if row.cable else math.inf for row in study.sections}
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +53,8 @@ class Circuit:
     """
 
     def __init__(self, study: Study, topology: Topology) -> None:
+        if mesh := next((loop for loop in topology.loops if not loop.paths), None):
+            raise StudyError(f"This switching closes a ring through {', '.join(mesh.branches)}.")
         self.study, self.topology = study, topology
         self.buses = {name: position for position, name in enumerate(topology.buses)}
         self.kv: Floats = np.array([bus.kv for bus in topology.buses.values()])
@@ -60,6 +71,15 @@ class Circuit:
             relay = self.relays[name]
             self.relay_end[relay] = 2 * self.branches[place.branch] + (not place.at_near_end)
             self.backup[relay] = self.position_of(topology.backup_of(name))
+        self.next_in = self.backup
+        """The relay in whose zone the grid's side of each lies. Only between bus ties is it not
+        the backup."""
+        if topology.ties:
+            self.next_in = self.backup.copy()
+            for name, place in topology.relays.items():
+                self.next_in[self.relays[name]] = self.position_of(topology.facing(place.upstream))
+        self.tree_size = len(self.branches) - len(topology.chords)
+        """The branches from this one on are chords."""
         watching = (name for name, place in topology.relays.items() if not place.faces_grid)
         self.watching: Ints = np.array(sorted(map(self.position_of, watching)), dtype=np.intp)
         """The live relays that see the faults beyond them."""
@@ -91,17 +111,31 @@ class Circuit:
             row.cable: complex(row.r_ohm_per_km, row.x_ohm_per_km) for row in self.study.cables
         }
         series_ohm = np.ones(len(self.branches), dtype=complex)
-        for section in self.study.sections:
-            if section.section in self.branches:
-                series_ohm[self.branches[section.section]] = (
-                    section.length_km * per_km[section.cable]
-                )
+        for section in (row for row in self.study.sections if row.section in self.branches):
+            series_ohm[self.branches[section.section]] = (
+                section.length_km * per_km[section.cable]
+                if section.length_km and section.cable
+                else impedance_ohm(self.topology.buses[section.from_bus].kv, _SWITCH_MVA, 0)
+            )
         turns = np.ones(len(self.bus_at))
         for branch, row in self.transformers.items():
             series_ohm[branch], turns[self.hv_end(branch)] = leakage_ohm(row), row.hv_kv / row.lv_kv
         own_s = 1 / (np.repeat(series_ohm, 2) * turns**2)
         mutual_s = -1 / (series_ohm * turns[::2] * turns[1::2])
         return TwoPorts(own_s, np.asarray(mutual_s, dtype=complex), series_ohm)
+
+    @cached_property
+    def looped(self) -> Bools:
+        """The relays on paths in parallel, or on the ties between them."""
+        loop_of = self.topology.loop_of
+        return np.array([relay.branch in loop_of for relay in self.study.relays], dtype=bool)
+
+    @cached_property
+    def start_guard(self) -> Ints:
+        """The relay in whose zone each branch starts."""
+        relay_at = np.full(len(self.bus_at), NONE)
+        relay_at[self.relay_end[self.watching]] = self.watching
+        return np.where(relay_at[::2] == NONE, self.guard[self.bus_at[::2]], relay_at[::2])
 
     @cached_property
     def feeding(self) -> Ints:
@@ -133,7 +167,7 @@ class Circuit:
     def turns(self) -> Floats:
         """The current at each bus for one ampere from the grid, by the windings' ratios."""
         turns = [1.0] * len(self.buses)
-        for branch, (near, far) in enumerate(self.bus_at.reshape(-1, 2).tolist()):
+        for branch, (near, far) in enumerate(self.bus_at.reshape(-1, 2)[: self.tree_size].tolist()):
             turns[far] = turns[near]
             if row := self.transformers.get(branch):
                 turns[far] *= (row.hv_kv / row.lv_kv) ** (-1 if self.hv_end(branch) % 2 else 1)
@@ -149,8 +183,7 @@ class Circuit:
     @cached_property
     def rating_a(self) -> Floats:
         """The continuous rating at each end."""
-        by_cable = {cable.cable: cable.rating_a for cable in self.study.cables}
-        by_section = {row.section: by_cable[row.cable] for row in self.study.sections}
+        by_section = section_ratings_a(self.study)
         rating_a = np.repeat([by_section.get(name, np.inf) for name in self.branches], 2)
         for branch, row in self.transformers.items():
             rating_a[self.hv_end(branch)] = row.rated_a(row.hv_bus)

@@ -12,13 +12,16 @@ from scipy.cluster.hierarchy import DisjointSet
 from windrelay.engine.arrays import Complexes, Floats, Ints, Real
 from windrelay.engine.network.circuit import NONE, Circuit, TwoPorts, impedance_ohm, leakage_ohm
 from windrelay.engine.network.nodal import Faults, Sequence, Sites
-from windrelay.engine.network.short_circuit import FaultTable, own_sites
+from windrelay.engine.network.routes import routes
+from windrelay.engine.network.short_circuit import FaultTable, on_every_route, own_sites
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.schema import Transformer
 
 _CABLE_COLUMNS = ("r0_ohm_per_km", "x0_ohm_per_km", "capacitance_nf_per_km")
 _LEAK_S = 1e-11
 """To earth at every bus, so that a part with no path to earth still has a matrix."""
+_SWITCH_LEAK = 1e-14
+"""Likewise at a switch, as a share of its admittance, beside which the other would round away."""
 
 
 def collector_buses(study: Study) -> set[str]:
@@ -38,7 +41,7 @@ def missing_earth_data(study: Study) -> list[str]:
     if not buses:
         return ["the network tables, with turbines"]
     feeding = [row for row in study.transformers if row.lv_bus in buses]
-    used = {row.cable for row in study.sections if row.from_bus in buses}
+    used = {row.cable for row in study.sections if row.from_bus in buses and row.length_km}
     cables = [cable for cable in study.cables if cable.cable in used]
     empty = [name for name in _CABLE_COLUMNS if any(getattr(c, name) is None for c in cables)]
     windings = "vector_group in transformers, with earthing_x0_ohm and neutral_ohm where they apply"
@@ -65,7 +68,11 @@ def _zero_sequence(circuit: Circuit) -> TwoPorts:
     study, series_ohm = circuit.study, circuit.positive.series_ohm.copy()
     cables, charging_s = {cable.cable: cable for cable in study.cables}, np.zeros_like(series_ohm)
     for row in (row for row in study.sections if row.section in circuit.branches):
-        cable, branch = cables[row.cable], circuit.branches[row.section]
+        branch = circuit.branches[row.section]
+        if not (row.length_km and row.cable):
+            charging_s[branch] = _SWITCH_LEAK / abs(series_ohm[branch])
+            continue
+        cable = cables[row.cable]
         per_km = complex(cable.r0_ohm_per_km or 0, cable.x0_ohm_per_km or 0)
         series_ohm[branch] = row.length_km * per_km or series_ohm[branch]
         farad = row.length_km * (cable.capacitance_nf_per_km or 0) * 1e-9
@@ -117,6 +124,12 @@ def earth_relays(circuit: Circuit) -> tuple[Ints, Ints]:
 
 def earth_table(circuit: Circuit) -> FaultTable:
     """Return each collector relay's own fault in residual amperes, with the turbines stopped."""
+    study = circuit.study
+    sharing = [Circuit(study, route) for route, out in routes(study, circuit.topology) if not out]
+    return on_every_route(circuit, _own_faults, sharing)
+
+
+def _own_faults(circuit: Circuit) -> FaultTable:
     study, ohms = circuit.study, circuit.study.impedances_ohm
     primary, backup = (np.repeat(relays, len(ohms)) for relays in earth_relays(circuit))
     ohm = np.resize(ohms, len(primary))

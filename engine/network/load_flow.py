@@ -18,8 +18,11 @@ from power_grid_model.errors import PowerGridError
 from windrelay.engine.arrays import Complexes, Floats, Ints
 from windrelay.engine.errors import StudyError
 from windrelay.engine.network.circuit import Circuit
+from windrelay.engine.network.nodal import Faults, Sites
 
 _BRANCHES = (ComponentType.line, ComponentType.transformer)
+_BANK_MVAR_PER_MW = 10
+"""A load that is more reactive than this is a reactor or a capacitor."""
 
 
 class GridModel:
@@ -84,8 +87,14 @@ def _extremes_mva(circuit: Circuit) -> Iterator[Complexes]:
     """Yield the power given at each bus: at full output without load, then at peak load in a calm.
 
     Where only the power factor is known, the turbines are taken both to give and to draw vars.
+    Reactors and capacitors may be switched in at any output, or be out.
     """
     study, buses = circuit.study, circuit.buses
+    others, reactors, capacitors = np.zeros((3, len(buses)), dtype=complex)
+    for load in (load for load in study.loads if load.bus in buses):
+        is_bank = abs(load.peak_mvar) > _BANK_MVAR_PER_MW * load.peak_mw
+        kind = others if not is_bank else reactors if load.peak_mvar > 0 else capacitors
+        kind[buses[load.bus]] += complex(load.peak_mw, load.peak_mvar)
     mvar_per_mw = math.tan(math.acos(study.options.power_factor))
     for ratio in {mvar_per_mw, -mvar_per_mw}:
         mva = np.zeros(len(buses), dtype=complex)
@@ -93,11 +102,10 @@ def _extremes_mva(circuit: Circuit) -> Iterator[Complexes]:
             mvar = ratio * t.rated_mw if t.rated_mvar is None else t.rated_mvar
             mva[buses[t.bus]] += complex(t.rated_mw, mvar)
         yield mva
-    mva = np.zeros(len(buses), dtype=complex)
-    for load in (load for load in study.loads if load.bus in buses):
-        mva[buses[load.bus]] -= complex(load.peak_mw, load.peak_mvar)
-    if mva.any():
-        yield mva
+        yield from (mva - banks for banks in (reactors, capacitors) if banks.any())
+    yield from (-(others + banks) for banks in (reactors, capacitors) if banks.any())
+    if others.any() and not (reactors.any() and capacitors.any()):
+        yield -others
 
 
 def load_currents_a(circuit: Circuit, state: str) -> tuple[Floats, Floats]:
@@ -126,3 +134,26 @@ def load_currents_a(circuit: Circuit, state: str) -> tuple[Floats, Floats]:
             for side, at in (("i_from", end), ("i_to", end ^ 1)) if len(end) else ():
                 np.maximum.at(currents_a[int(calm)], at, result[component][side])
     return currents_a[0], currents_a[1]
+
+
+def unbalanced_a(circuit: Circuit, end: int) -> float:
+    """Return the most that a bus tie's end carries when only one side generates, or only one draws.
+
+    Each machine's share is taken from the impedances, at the nominal voltage.
+    """
+    study, buses = circuit.study, circuit.buses
+    turbines = [turbine for turbine in study.turbines if turbine.bus in buses]
+    loads = [load for load in study.loads if load.bus in buses]
+    at = np.array(
+        [buses[t.bus] for t in turbines] + [buses[load.bus] for load in loads], dtype=np.intp
+    )
+    given = (
+        t.rated_mw / study.options.power_factor
+        if t.rated_mvar is None
+        else math.hypot(t.rated_mw, t.rated_mvar)
+        for t in turbines
+    )
+    mva = np.array([*given, *(-math.hypot(load.peak_mw, load.peak_mvar) for load in loads)])
+    share = Faults(circuit, running=False).positive.share(np.array(end), Sites.at(at))
+    each_a = np.sign(share.real) * np.abs(share) * mva * 1e3 / (math.sqrt(3) * circuit.kv[at])
+    return float(max(each_a[each_a > 0].sum(), -each_a[each_a < 0].sum()))

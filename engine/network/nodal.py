@@ -61,10 +61,10 @@ class Sites(Columns):
         return np.where(self.along > 0.5, self.far, self.near)
 
     def place(self, circuit: Circuit, row: int) -> str:
-        """Name a site at a bus or at a branch's end, to follow "at"."""
+        """Name a site at a bus or in a branch, to follow "at"."""
         if self.branch[row] == NONE:
             return f"bus {circuit.bus_names[self.near[row]]}"
-        end = "end" if self.along[row] else "start"
+        end = {0.0: "start", 1.0: "end"}.get(self.along[row], "middle")
         return f"the {end} of {circuit.branch_names[self.branch[row]]}"
 
 

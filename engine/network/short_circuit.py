@@ -1,7 +1,7 @@
 """The studied faults: each relay's own, at each fault resistance."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from windrelay.engine.network.circuit import NONE, Circuit
 from windrelay.engine.network.nodal import Faults, Sites
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.schema import Fault
+
+REVERSE_SUFFIX = "/reverse"
+"""Ends the name of a fault on a bus tie's other side."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +66,22 @@ class FaultTable(Columns):
             weight=np.full(len(primary), np.nan),
         )
 
+    @classmethod
+    def merged(cls, tables: Sequence["FaultTable"]) -> "FaultTable":
+        """Join the routes' tables: each fault where it is weakest, on one row for each backup."""
+        every, by_name = cls.join(*tables), dict[str, list[int]]()
+        for row in np.argsort(every.primary, kind="stable").tolist():
+            by_name.setdefault(every.fault[row], []).append(row)
+        kept, least_a = [], []
+        for rows in by_name.values():
+            own_a = every.primary_a[rows].min()
+            weakest = (row for row in rows[::-1] if every.primary_a[row] <= own_a * (1 + 1e-6))
+            by_backup = {every.backup[row]: row for row in weakest}
+            backups = sorted(by_backup.keys() - {NONE}) or [NONE]
+            kept += [by_backup[backup] for backup in backups]
+            least_a += [own_a] * len(backups)
+        return replace(every.take(np.array(kept, dtype=np.intp)), primary_a=np.array(least_a))
+
     def rows(self, study: Study) -> Iterator[Fault]:
         """Write the rows out."""
         columns = zip(*(column.tolist() for column in vars(self).values()), strict=True)
@@ -94,3 +113,16 @@ def relay_faults(circuit: Circuit) -> FaultTable:
     primary, ohm = np.repeat(circuit.watching, len(ohms)), np.tile(ohms, len(circuit.watching))
     sites, backup = own_sites(circuit, primary), circuit.backup[primary]
     return FaultTable.solved(study, Faults(circuit).relay_a, primary, backup, sites, ohm)
+
+
+def on_every_route(
+    circuit: Circuit, table_of: Callable[[Circuit], FaultTable], routes: Sequence[Circuit]
+) -> FaultTable:
+    """Return the relays' own faults with all their backups, and a bus tie's on both its sides."""
+    tables = [table_of(circuit)]
+    for route in routes:
+        table = table_of(route)
+        turned = route.relay_end[table.primary] % 2 != circuit.relay_end[table.primary] % 2
+        names = np.where(turned, table.fault + REVERSE_SUFFIX, table.fault)
+        tables.append(replace(table, fault=names))
+    return FaultTable.merged(tables) if routes else tables[0]

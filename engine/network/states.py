@@ -7,9 +7,16 @@ import numpy as np
 
 from windrelay.engine.arrays import Floats
 from windrelay.engine.network.circuit import Circuit
-from windrelay.engine.network.load_flow import load_currents_a
+from windrelay.engine.network.load_flow import load_currents_a, unbalanced_a
 from windrelay.engine.network.nodal import Faults
-from windrelay.engine.network.short_circuit import FaultTable, own_sites, relay_faults
+from windrelay.engine.network.routes import routes
+from windrelay.engine.network.short_circuit import (
+    REVERSE_SUFFIX,
+    FaultTable,
+    on_every_route,
+    own_sites,
+    relay_faults,
+)
 from windrelay.engine.network.survey import Survey
 from windrelay.engine.network.topology import Topology, trace
 from windrelay.engine.network.zones import END_SUFFIX, Weakest
@@ -26,6 +33,8 @@ class State:
     study: Study
     scenario: Scenario | None
     topology: Topology
+    without: tuple[str, ...] = ()
+    """In one of another state's ``cases``, the paths in parallel that are out."""
 
     @property
     def name(self) -> str | None:
@@ -35,7 +44,23 @@ class State:
     @property
     def title(self) -> str:
         """The state in words, to follow "in"."""
-        return f"outage {self.name}" if self.scenario else "normal operation"
+        title = f"outage {self.name}" if self.scenario else "normal operation"
+        return f"{title} with {' and '.join(self.without)} out" if self.without else title
+
+    @cached_property
+    def _routes(self) -> tuple["State", ...]:
+        found = routes(self.study, self.topology) if self.topology.loops else ()
+        return tuple(State(self.study, self.scenario, *route) for route in found)
+
+    @property
+    def cases(self) -> tuple["State", ...]:
+        """Where the rules must hold: here, and on each route through paths in parallel."""
+        return tuple(case for case in (self, *self._routes) if case.topology.relays)
+
+    @property
+    def _sharing(self) -> list["State"]:
+        """The routes on which every path is in service."""
+        return [route for route in self._routes if not route.without]
 
     @property
     def second_groups(self) -> list[Relay]:
@@ -65,7 +90,11 @@ class State:
         loads_a, (export_a, calm_a) = {}, self._loads_a
         for name, place in self.topology.relays.items():
             end = self.circuit.relay_end[self.circuit.relays[name]]
-            if not place.relay.directional or place.faces_grid:
+            if place.branch in self.topology.ties and place.branch in self.topology.loop_of:
+                loads_a[name] = float(
+                    max(export_a[end], calm_a[end], unbalanced_a(self.circuit, end))
+                )
+            elif not place.relay.directional or place.faces_grid:
                 loads_a[name] = float(max(export_a[end], calm_a[end] * (not place.faces_grid)))
             elif calm_a[end] > _NO_LOAD_A:
                 loads_a[name] = float(calm_a[end])
@@ -89,7 +118,7 @@ class State:
             return FaultTable.of(
                 self.study, [r for r in self.study.faults if r.impedance_ohm in ohms]
             )
-        return relay_faults(self.circuit)
+        return on_every_route(self.circuit, relay_faults, [r.circuit for r in self._sharing])
 
     @cached_property
     def survey(self) -> Survey:
@@ -111,6 +140,9 @@ class State:
         if not len(self.circuit.watching):
             return FaultTable.of(self.study, ())
         ends, given = self._weakest.table(), set(self.studied.fault)
+        if self._sharing:
+            watched = (route for route in self._sharing if len(route.circuit.watching))
+            ends = FaultTable.merged([ends, *(route._weakest.table() for route in watched)])
         return ends.take(np.array([name not in given for name in ends.fault]))
 
     @cached_property
@@ -125,7 +157,7 @@ class State:
         listed = {primary: rows[0].primary_current_a} if rows else {}
         listed |= {row.backup: row.backup_current_a or 0.0 for row in rows if row.backup}
         path = self.topology.watchers(primary) if primary in self.topology.relays else []
-        if primary not in path:
+        if primary not in path or fault.endswith(REVERSE_SUFFIX):
             return listed
         relays = np.array([self.circuit.relays[name] for name in path])
         if fault == primary + END_SUFFIX:

@@ -7,7 +7,7 @@ import numpy as np
 from windrelay.engine.arrays import Bools, Floats, Ints
 from windrelay.engine.network.circuit import NONE, Circuit
 from windrelay.engine.network.nodal import Faults, Sites
-from windrelay.engine.network.zones import Weakest
+from windrelay.engine.network.zones import Weakest, zone_sites
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +40,13 @@ class Survey:
         stopped, running = (Faults(circuit, running=case) for case in (False, True))
         self.close_in_a[live] = running.relay_a(live, Sites.past(circuit, live))
         self.stopped_a[live] = stopped.relay_a(live, Sites.past(circuit, live))
-        self.backfeed_a[live] = running.relay_a(live, Sites.before(circuit, live))
+        self.backfeed_a[live] = running.relay_a(live, self._grid_side(live))
         self.backed: Ints = circuit.watching[circuit.backup[circuit.watching] != NONE]
         """The relays that have a backup."""
         self.greatest_a = self._greatest_a(stopped, running)
         """The most that the backup of each of those sees of a fault just past it."""
+        self.ratio = self._ratio(stopped)
+        """The most that it sees for each ampere in that relay, with no infeed between them."""
         self.stresses = self._stresses(running)
         self.exposed: Ints = np.array(
             [
@@ -64,17 +66,45 @@ class Survey:
             stopped, running = (Faults(circuit, running=case, least=True) for case in (False, True))
         self.weakest = Weakest.of(circuit, (stopped, running))
 
+    def _grid_side(self, relay: Ints) -> Sites:
+        """On a loop, go back to its start: a fault inside it is fed by the grid from both sides."""
+        circuit, sites = self._circuit, Sites.before(self._circuit, relay)
+        if not circuit.topology.loops:
+            return sites
+        loops = (circuit.topology.loop_of.get(circuit.study.relays[r].branch or "") for r in relay)
+        roots = [circuit.buses[loop.root] if loop and loop.root else NONE for loop in loops]
+        return sites.where(~circuit.looped[relay], np.array(roots, dtype=np.intp))
+
+    def _ratio(self, stopped: Faults) -> Floats:
+        """It is that of the windings, but on a loop it depends on where the fault is."""
+        circuit, backup = self._circuit, self._circuit.backup[self.backed]
+        near, far = circuit.relay_bus(backup), circuit.relay_bus(self.backed)
+        ratio = np.asarray(circuit.turns[near] / circuit.turns[far])
+        if circuit.topology.loops:
+            owner, sites = zone_sites(circuit)
+            for k in np.flatnonzero(circuit.looped[self.backed] | circuit.looped[backup]):
+                ends = circuit.relay_end[[backup[k], self.backed[k]], None]
+                shares = np.abs(stopped.positive.share(ends, sites.take(owner == self.backed[k])))
+                ratio[k] = float(f"{(shares[0] / shares[1]).max():.7g}")
+        return ratio
+
     def _greatest_a(self, stopped: Faults, running: Faults) -> Floats:
         """Stop the turbines behind the backup, whose infeed would hold the voltage up.
 
         The source is then the running network as the backup sees it, in series with the path to the
-        primary. Each impedance goes as the inverse of a current through the backup.
+        primary. Each impedance goes as the inverse of a current through the backup. A backup on a
+        loop has no such source, and sees most on the route where its path is alone.
         """
         circuit, backup = self._circuit, self._circuit.backup[self.backed]
         end, at_backup = circuit.relay_end[backup], Sites.past(circuit, backup)
         path = 1 / stopped.phasor_a(end, Sites.past(circuit, self.backed))
         path -= 1 / stopped.phasor_a(end, at_backup)
-        return np.asarray(1 / np.abs(1 / running.phasor_a(end, at_backup) + path))
+        greatest_a = np.asarray(1 / np.abs(1 / running.phasor_a(end, at_backup) + path))
+        if circuit.topology.loops:
+            past = Sites.past(circuit, self.backed)
+            shared_a = np.maximum(stopped.relay_a(backup, past), running.relay_a(backup, past))
+            return np.where(circuit.looped[backup], shared_a, greatest_a)
+        return greatest_a
 
     def _apart(self) -> Bools:
         """Say for each watching and each exposed relay that neither lies behind the other."""
@@ -83,6 +113,11 @@ class Survey:
         for name, place in circuit.topology.relays.items():
             if place.upstream:
                 on_path[circuit.relays[name]] |= on_path[circuit.relays[place.upstream]]
+        for loop in circuit.topology.loops:
+            beyond, places = circuit.topology.beyond(loop), circuit.topology.relays.items()
+            fed = [circuit.relays[name] for name, place in places if place.far_bus in beyond]
+            on_loop = [circuit.relays[name] for name, p in places if p.branch in loop.branches]
+            on_path[np.ix_(fed, on_loop)] = True
         return np.asarray(~(on_path | on_path.T)[circuit.watching[:, None], self.exposed])
 
     def _stresses(self, faults: Faults) -> Stresses:
@@ -91,10 +126,13 @@ class Survey:
         near, far = circuit.bus_at[::2], circuit.bus_at[1::2]
         relay_at = np.full(len(circuit.bus_at), NONE)
         relay_at[circuit.relay_end[circuit.watching]] = circuit.watching
-        own = np.where(relay_at[::2] == NONE, circuit.guard[near], relay_at[::2])
-        outside = np.flatnonzero(~circuit.in_turbine[far])
+        own, outside = circuit.start_guard, np.flatnonzero(~circuit.in_turbine[far])
         starts = np.setdiff1d(outside, list(circuit.transformers))
         ends = outside[relay_at[1::2][outside] != NONE]
+        # A chord with relays of its own carries the faults beyond it on another route.
+        chords = outside[outside >= circuit.tree_size]
+        apart = (own[chords] != circuit.guard[far[chords]]) | (relay_at[1::2][chords] != NONE)
+        outside = np.setdiff1d(outside, chords[apart]) if len(chords) else outside
         sites = Sites.join(
             Sites.inside(circuit, starts, 0.0),
             Sites.inside(circuit, ends, 1.0),

@@ -13,20 +13,25 @@ from windrelay.engine.network.short_circuit import FaultTable
 PHASE_TO_PHASE = math.sqrt(3) / 2
 """A phase-to-phase fault's current over a three-phase one's, with equal sequence impedances."""
 END_SUFFIX = "/end"
+_ALONG = np.arange(1, 17) / 16
 
 
 def zone_sites(circuit: Circuit, into_turbines: bool = False) -> tuple[Ints, Sites]:
     """Return each relay, once for every corner of its zone, and those places.
 
-    A zone runs from its relay to just before the next ones, or to a turbine's transformer.
+    A zone runs from its relay to just before the next ones, or to a turbine's transformer. A cable
+    on a loop is fed from both ends, so that its weakest fault may be anywhere along it.
     """
     buses = np.flatnonzero((circuit.guard != NONE) & (into_turbines | ~circuit.in_turbine))
-    inner = circuit.watching[circuit.backup[circuit.watching] != NONE]
-    return np.concatenate([circuit.guard[buses], circuit.backup[inner], circuit.watching]), (
-        Sites.join(
-            Sites.at(buses), Sites.before(circuit, inner), Sites.past(circuit, circuit.watching)
-        )
-    )
+    inner = circuit.watching[circuit.next_in[circuit.watching] != NONE]
+    owners = [circuit.guard[buses], circuit.next_in[inner], circuit.watching]
+    sites = [Sites.at(buses), Sites.before(circuit, inner), Sites.past(circuit, circuit.watching)]
+    for branch in (circuit.branches[name] for name in circuit.topology.loop_of):
+        inside = into_turbines or not circuit.in_turbine[circuit.bus_at[2 * branch]]
+        if inside and branch not in circuit.transformers and circuit.start_guard[branch] != NONE:
+            owners.append(np.full(len(_ALONG), circuit.start_guard[branch]))
+            sites.append(Sites.inside(circuit, np.full(len(_ALONG), branch), _ALONG))
+    return np.concatenate(owners), Sites.join(*sites)
 
 
 @dataclass(frozen=True, eq=False)

@@ -103,22 +103,24 @@ def outages_of(study: Study, states: Sequence[State]) -> Outages:
     branch_share = np.zeros(guard.shape)
     for row, state in enumerate(states):
         carries: dict[str | None, float] = {None: 1.0}
-        for name, at in state.topology.buses.items():
-            carries[name] = min(
-                carries[at.parent], 1 / max(state.loading.get(at.branch or "", 0), 1)
-            )
+        topology, loading = state.topology, state.loading
+        guards, next_relay = topology.in_series()
+        for name, at in topology.buses.items():
+            load = loading.get(at.branch or "", 0)
+            if name in topology.loop_at:
+                load = max(loading[branch] for branch in topology.carriers(name))
+            carries[name] = min(carries[at.parent], 1 / max(load, 1))
         for name, load_a in state.relay_load_a.items():
             holding[row, index[name]] = study.options.load_margin * load_a
-        for name, place in state.topology.relays.items():
-            upstream[row, index[name]] = index.get(place.upstream or "", GRID)
+        for name, above in next_relay.items():
+            upstream[row, index[name]] = index.get(above or "", GRID)
         for column, turbine in enumerate(study.turbines):
-            bus = state.topology.buses.get(turbine.bus)
             branch_share[row, column] = carries.get(turbine.bus, 0.0)
-            if bus is None:
+            if turbine.bus not in guards:
                 isolated_mw[row] += turbine.rated_mw
-            elif bus.guard is not None:
-                guard[row, column] = index[bus.guard]
-                zone_mw[row, index[bus.guard]] += turbine.rated_mw
+            elif (nearest := guards[turbine.bus]) is not None:
+                guard[row, column] = index[nearest]
+                zone_mw[row, index[nearest]] += turbine.rated_mw
     scenarios = [state.scenario for state in states if state.scenario]
     return Outages(
         names=tuple(row.scenario for row in scenarios),

@@ -58,7 +58,8 @@ def pairs_of(states: Mapping[int, State], lowest_a: Floats) -> Pairs:
         ]
     )
     first = np.ones(len(table), dtype=bool)
-    if study.faults:  # Only a given table repeats a fault, once for each of its backups.
+    # Only a given table, or paths in parallel, repeat a fault: once for each of its backups.
+    if study.faults or any(each.topology.loops for each in states.values()):
         identities = list(zip(state.tolist(), table.fault, table.primary.tolist(), strict=True))
         row_of = {identity: row for row, identity in reversed(list(enumerate(identities)))}
         first = np.array([row_of[key] == row for row, key in enumerate(identities)], dtype=bool)

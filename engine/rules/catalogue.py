@@ -31,6 +31,7 @@ def limits_of(states: Iterable[State], names: Collection[str], lowest_a: Floats)
         limits
         for state in states
         for name, rule in BOUNDING_RULES.items()
-        if name in names and state.topology.relays
-        for limits in rule.limits(state, lowest_a)
+        if name in names
+        for case in state.cases
+        for limits in rule.limits(case, lowest_a)
     )

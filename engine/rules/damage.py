@@ -38,7 +38,7 @@ def withstands(state: State) -> dict[str, Withstand]:
     found = {
         row.section: by_cable[row.cable]
         for row in study.sections
-        if row.section in live and row.cable in by_cable
+        if row.section in live and row.cable and row.cable in by_cable
     }
     for row in study.transformers:
         if row.transformer in live:

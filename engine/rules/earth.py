@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from windrelay.engine.arrays import Bools, Ints
 from windrelay.engine.network.circuit import NONE
 from windrelay.engine.network.earth import EarthFaults, collector_buses, earth_relays
 from windrelay.engine.network.nodal import Sites
@@ -38,6 +39,39 @@ class EarthRules:
 
 
 def earth_rules(state: State) -> EarthRules:
+    """Return what a state asks, on each route that leaves the collector as it is earthed."""
+    routes = [case for case in state.cases[1:] if len(earth_relays(case.circuit)[0])]
+    idle = _unearthed(state)
+    routes = [route for route in routes if idle.isdisjoint(route.topology.chosen)]
+    if not routes:
+        return _rules_in(state, idle)
+    each = [_rules_in(route, idle) for route in routes]
+    sharing = [rules.faults for rules, route in zip(each, routes, strict=True) if not route.without]
+    return EarthRules(
+        [limits for rules in each for limits in rules.limits],
+        Couples.join(*(rules.couples for rules in each)),
+        FaultTable.merged(sharing),
+    )
+
+
+def _unearthed(state: State) -> frozenset[str]:
+    """Return the paths whose transformer gives no residual current, where one beside it does."""
+    earthing = {row.transformer for row in state.study.transformers if row.earths_low_side}
+    loops = (loop for loop in state.topology.loops if earthing.intersection(loop.branches))
+    paths = (path.branches for loop in loops for path in loop.paths)
+    return frozenset().union(*(path for path in paths if earthing.isdisjoint(path)))
+
+
+def _on_or_beyond_loops(state: State, relay: Ints, sites: Sites) -> Bools:
+    """Say for each relay on a loop which faults are fed through that loop."""
+    circuit, fed = state.circuit, np.zeros((len(relay), len(sites)), dtype=bool)
+    for k in np.flatnonzero(circuit.looped[relay]):
+        loop = state.topology.loop_of[state.study.relays[relay[k]].branch or ""]
+        fed[k] = np.isin(sites.far, [circuit.buses[bus] for bus in state.topology.beyond(loop)])
+    return fed
+
+
+def _rules_in(state: State, idle: frozenset[str]) -> EarthRules:
     """Put a fault at every corner of every collector zone, in every case of grid and turbines."""
     circuit, study, keys = state.circuit, state.study, state.study.options
     relay, backup = earth_relays(circuit)
@@ -61,12 +95,13 @@ def earth_rules(state: State) -> EarthRules:
         most_share, least_share = np.maximum(most_share, share), np.minimum(least_share, share)
     own = owner == relay[:, None]
     behind, above = own.copy(), np.searchsorted(relay, backup)
+    next_in = np.where(np.isin(circuit.next_in[relay], relay), circuit.next_in[relay], NONE)
     for name in reversed(state.topology.relays):
-        for k in np.flatnonzero((relay == circuit.relays[name]) & (backup != NONE)):
-            behind[above[k]] |= behind[k]
+        for k in np.flatnonzero((relay == circuit.relays[name]) & (next_in != NONE)):
+            behind[np.searchsorted(relay, next_in[k])] |= behind[k]
     every = np.arange(len(relay))
     outside_a, inside_a = (
-        most_share * most_a * ~behind,
+        most_share * most_a * ~(behind | _on_or_beyond_loops(state, relay, sites)),
         np.where(own, least_share * least_a, np.inf),
     )
     loudest, faintest = outside_a.argmax(axis=1), inside_a.argmin(axis=1)
@@ -88,18 +123,19 @@ def earth_rules(state: State) -> EarthRules:
         return f"{SUMMED_CT_SHARE:.0%} of the rating of its summed phase CTs"
 
     rows = [study.relays[index] for index in relay]
+    fed = np.array([row.branch not in idle for row in rows], dtype=bool)
     ct_a = np.array([0.0 if row.earth_ct_ratio else row.ct_ratio for row in rows])
     limits = [
         Limits.of(Source(PICKUP, state, why), must, relay, current_a)
         for why, must, current_a in (
             (healthy, Must.PICK_UP_OVER, _JUST_OVER * keys.earth_margin * healthy_a),
             (summed, Must.PICK_UP_OVER, _JUST_OVER * SUMMED_CT_SHARE * ct_a),
-            (faint, Must.PICK_UP_BY, keys.sensitivity_margin * weakest_a),
+            (faint, Must.PICK_UP_BY, keys.sensitivity_margin * weakest_a * fed),
         )
     ]
     strongest_a = (most_share * most_a * behind).max(axis=1)
     # With reactive earthing the backup carries more: less charging current offsets the reactor's.
-    ratio = np.where(behind, share[above] / np.maximum(share, 1e-300), 1.0).max(axis=1, initial=1.0)
+    ratio = np.where(behind, share[above] / np.maximum(share, 1e-30), 1.0).max(axis=1, initial=1.0)
     couples = Couples.of(state, relay, backup, ratio.round(9), keys.voltage_factor * strongest_a)
     names = [f"{row.relay}/earth{end}" for end in ("", "-end") for row in rows]
     twice = np.tile(relay, 2)
@@ -117,4 +153,4 @@ def earth_rules(state: State) -> EarthRules:
         ),
         weight=np.full(len(twice), np.nan),
     )
-    return EarthRules(limits, couples.take(backup != NONE), table)
+    return EarthRules(limits, couples.take((backup != NONE) & fed), table.take(np.tile(fed, 2)))

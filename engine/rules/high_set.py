@@ -27,9 +27,11 @@ def _limits(state: State, lowest_a: Floats) -> Iterator[Limits]:
 
     greatest_a = keys.voltage_factor * survey.greatest_a
     yield over(circuit.backup[survey.backed], greatest_a, "a fault just past {}", survey.backed)
-    loaded = np.array([circuit.relays[name] for name in state.relay_load_a], dtype=np.intp)
-    load_a = np.array(list(state.relay_load_a.values()))
-    yield over(loaded, load_a * max(1, keys.load_margin / keys.high_set_margin), "its load", loaded)
+    if not state.topology.chosen:  # A route has no load of its own.
+        loaded = np.array([circuit.relays[name] for name in state.relay_load_a], dtype=np.intp)
+        load_a = np.array(list(state.relay_load_a.values()))
+        load_a *= max(1, keys.load_margin / keys.high_set_margin)
+        yield over(loaded, load_a, "its load", loaded)
     blocked = np.array([relay.inrush_blocking for relay in study.relays])
     for name in ("inrush", "turbine_fault", "ride_through"):
         for waits in BOUNDING_RULES[name].limits(state, lowest_a):
@@ -42,7 +44,7 @@ RULE = Rule("high_set", "High-set stage", "Raise its high-set pickup, or switch 
 
 def high_set_floors(states: Sequence[State], lowest_a: Floats) -> Limits:
     """Return every current that a high-set pickup must exceed, margin included."""
-    live = (state for state in states if state.topology.relays)
+    live = (case for state in states for case in state.cases)
     return Limits.gather(limits for state in live for limits in _limits(state, lowest_a))
 
 

@@ -26,7 +26,8 @@ def _limits(state: State, lowest_a: Floats) -> Iterator[Limits]:
             add(circuit.buses[turbine.bus], _MULTIPLE * turbine.own_transformer[0], 1, _LASTS_S)
     at_end, bus_at = [(0.0, 0, 0.0)] * len(circuit.bus_at), circuit.bus_at.tolist()
     for branch in reversed(range(len(circuit.branches))):
-        at_end[2 * branch] = at_end[2 * branch + 1] = behind[bus_at[2 * branch + 1]]
+        if branch < circuit.tree_size:  # What is behind a chord is energised through the tree.
+            at_end[2 * branch] = at_end[2 * branch + 1] = behind[bus_at[2 * branch + 1]]
         if row := circuit.transformers.get(branch):
             at_end[2 * branch] = (row.inrush_multiple * row.rated_mva, 1, row.inrush_s)
         add(bus_at[2 * branch], *at_end[2 * branch])

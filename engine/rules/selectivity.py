@@ -1,7 +1,7 @@
 """At every current at which a backup trips, its primary trips sooner by the CTI.
 
-In a radial network the worst case is that no turbine feeds in between the two, so the backup's
-current is a fixed multiple of the primary's. That leaves two curves over one interval. Against the
+The worst case is that no turbine feeds in between the two. The backup's current is then at most
+a fixed multiple of the primary's. That leaves two curves over one interval. Against the
 logarithm of current both are convex: on any cell the primary lies under its chord, and the backup
 over the line through the next cell. Cells are split until that bound proves the margin.
 """
@@ -60,7 +60,7 @@ def _couples_in(state: State) -> Iterator[Couples]:
     circuit, primary = state.circuit, state.survey.backed
     backup = circuit.backup[primary]
     near, far = circuit.relay_bus(backup), circuit.relay_bus(primary)
-    ratio = circuit.turns[near] / circuit.turns[far]
+    ratio = state.survey.ratio
     greatest_a = state.study.options.voltage_factor * state.survey.greatest_a / ratio
     couples = Couples.of(state, primary, backup, ratio, greatest_a)
     yield couples
@@ -71,7 +71,7 @@ def _couples_in(state: State) -> Iterator[Couples]:
 
 def couples_of(states: Iterable[State]) -> Couples:
     """Return the phase stages' couples in some states."""
-    return Couples.gather(c for s in states if s.topology.relays for c in _couples_in(s))
+    return Couples.gather(c for s in states for case in s.cases for c in _couples_in(case))
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ def _limits(state: State, lowest_a: Floats) -> Iterator[Limits]:
         mva, pct = (listed.rated_mva, listed.impedance_pct) if listed else turbine.own_transformer
         bus = circuit.buses[listed.hv_bus if listed else turbine.bus]
         greatest[bus] = max(greatest[bus], (100 * mva / pct, turbine.turbine))
-    for near, far in circuit.bus_at.reshape(-1, 2)[::-1].tolist():
+    for near, far in circuit.bus_at.reshape(-1, 2)[: circuit.tree_size][::-1].tolist():
         greatest[near] = max(greatest[near], greatest[far])
     relay = circuit.watching
     worst = [greatest[bus] for bus in circuit.bus_at[circuit.relay_end[relay] | 1]]

@@ -1,17 +1,17 @@
 """Checks across rows and tables: duplicates, references and ranges."""
 
-import math
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 
 from windrelay.engine.curves import CUSTOM, STANDARD_CURVES
 from windrelay.engine.errors import InputIssue, StudyError, did_you_mean
 from windrelay.engine.study import limits
 from windrelay.engine.study.columns import columns_of
+from windrelay.engine.study.idle_values import warn_of_idle_values
 from windrelay.engine.study.log import Log
-from windrelay.engine.study.model import Study, on_steps, step_count
+from windrelay.engine.study.model import Study
 from windrelay.engine.study.network_checks import check_connections
-from windrelay.engine.study.relay_models import RelayModel, relay_models
-from windrelay.engine.study.schema import TABLES, Fault, Relay
+from windrelay.engine.study.relay_checks import check_relay
+from windrelay.engine.study.schema import TABLES, Fault
 from windrelay.engine.study.wind import month_of
 
 _NETWORK_TABLES = ("grids", "transformers", "sections")
@@ -30,15 +30,21 @@ def _check(study: Study, log: Log) -> None:
     if len(study.relays) > limits.RELAYS or len(study.scenarios) > limits.SCENARIOS:
         return
     _check_duplicates(study, log)
+    in_service = _names(study, log, "settings", "relay")
     for index, relay in enumerate(study.relays):
-        _check_relay(study, relay, index, log)
+        check_relay(study, relay, index, log)
+        if relay.locked and in_service is not None and relay.relay not in in_service:
+            message = "a locked relay needs its row in the settings table."
+            log.error(message, "relays", index, "locked", relay.locked)
     _check_groups(study, log)
     _check_faults(study, log)
     _check_settings(study, log)
     if study.has_network:
         _check_references(study, log)
+        _check_equipment(study, log)
     _check_wind(study, log)
     _check_options(study, log)
+    warn_of_idle_values(study, log)
     named_apart = len(study.branch_ends) == len(study.sections) + len(study.transformers)
     if study.grids and named_apart and not any(table in log.refused for table in _NETWORK_TABLES):
         check_connections(study, log)
@@ -108,76 +114,6 @@ def _refer(
         log.error(f"there is no such {what}.{hint or ' Add it or mend the name.'}", *at, name)
 
 
-def _check_relay(study: Study, relay: Relay, index: int, log: Log) -> None:
-    def error(message: str, column: str) -> None:
-        value = getattr(relay, column)
-        shown = " ".join(map(str, value)) if isinstance(value, tuple) else value
-        log.error(message, "relays", index, column, shown)
-
-    def check_range(name: str, low: float, high: float, step: float | None, most: int) -> None:
-        if low > high:
-            error(f"it is below {name}_min, {low:g}. Swap or mend them.", f"{name}_max")
-        elif step and step_count(low, high, step) > most:
-            error(f"this gives more than {most:,} steps. Use the device's step.", f"{name}_step")
-
-    ranged = ("mc_min", "mc_max", "mc_step")
-    if relay.mc_values:
-        if any(getattr(relay, name) for name in ranged):
-            error("give either mc_values or mc_min, mc_max and mc_step, not both.", "mc_values")
-        elif len(relay.mc_values) > limits.MC_STEPS:
-            error(f"a relay may have at most {limits.MC_STEPS:,} taps.", "mc_values")
-    elif relay.mc_min and relay.mc_max and relay.mc_step:
-        check_range("mc", relay.mc_min, relay.mc_max, relay.mc_step, limits.MC_STEPS)
-    else:
-        missing = next(name for name in ranged if not getattr(relay, name))
-        error("this is empty. Give mc_min, mc_max and mc_step, or list mc_values.", missing)
-    check_range("tms", relay.tms_min, relay.tms_max, relay.tms_step, limits.TMS_STEPS)
-    for dial, most in (("high_set", None), ("earth_mc", limits.MC_STEPS), ("earth_tms", None)):
-        low, high, step = (getattr(relay, f"{dial}_{end}") for end in ("min", "max", "step"))
-        if low and high:
-            check_range(dial, low, high, most and step, most or 0)
-    if not study.curves_of(relay):
-        allowed = " ".join(study.options.curves)
-        error(f"none of these is among the study's curves, {allowed}. Allow one.", "curves")
-    if relay.model:
-        _check_against_model(relay, relay_models()[relay.model], error)
-        if not relay.min_time_s:
-            message = f"{relay.model} comes with no minimum time. Give the one in its manual."
-            log.warnings.append(log.issue(message, "relays", index, "min_time_s"))
-    in_service = _names(study, log, "settings", "relay") if relay.locked else None
-    if in_service is not None and relay.relay not in in_service:
-        error("a locked relay needs its row in the settings table.", "locked")
-    for column in ("branch", "bus"):
-        if study.has_network and getattr(relay, column) is None:
-            error("this is empty. With a network, each relay needs its branch and bus.", column)
-
-
-def _check_against_model(
-    relay: Relay, model: RelayModel, error: Callable[[str, str], None]
-) -> None:
-    """A relay's own columns may narrow its model, but not promise what the device lacks."""
-    dials = {"mc": ("mc_min", "mc_max", "mc_values"), "tms": ("tms_min", "tms_max")}
-    for dial, columns in dials.items():
-        low, high, step = getattr(model, dial)
-        message = f"{relay.model} takes {low:g} to {high:g} in steps of {step:g}. Leave this empty."
-        for column in columns:
-            own = getattr(relay, column) or ()
-            if not all(
-                on_steps(x, low, high, step) for x in (own if isinstance(own, tuple) else [own])
-            ):
-                error(message, column)
-        own_step = getattr(relay, f"{dial}_step")
-        if own_step and not on_steps(own_step, step, math.inf, step):
-            error(message, f"{dial}_step")
-    if set(relay.curves or ()) - set(model.curves):
-        error(f"{relay.model} has only the curves {' '.join(model.curves)}.", "curves")
-    if model.secondary_a and relay.ct_secondary_a not in (None, model.secondary_a):
-        message = (
-            f"{relay.model} is described for a {model.secondary_a:g} A input. Leave model empty."
-        )
-        error(message, "ct_secondary_a")
-
-
 def _check_groups(study: Study, log: Log) -> None:
     if "relays" in log.refused or "sections" in log.refused:
         return
@@ -242,9 +178,6 @@ def _check_references(study: Study, log: Log) -> None:
         _names(study, log, "sections", "from_bus", "to_bus"),
     )
     cables = _names(study, log, "cables", "cable")
-    for index, cable in enumerate(study.cables):
-        if cable.r_ohm_per_km == cable.x_ohm_per_km == 0:
-            log.error("a cable needs some impedance.", "cables", index, "x_ohm_per_km", 0)
     for index, section in enumerate(study.sections):
         _refer(section.cable, cables, "cable", ("sections", index, "cable"), log)
     for index, turbine in enumerate(study.turbines):
@@ -273,6 +206,28 @@ def _check_references(study: Study, log: Log) -> None:
             elif name in study.open_branches(scenario) and name in study.branch_ends:
                 message = "this outage both opens and closes it. Keep one."
                 log.error(message, "scenarios", index, "close", name)
+
+
+def _check_equipment(study: Study, log: Log) -> None:
+    for index, grid in enumerate(study.grids):
+        if (grid.min_fault_mva or 0) > grid.fault_mva:
+            message = f"the least fault level is above the greatest, {grid.fault_mva:g}. Swap them."
+            log.error(message, "grids", index, "min_fault_mva", grid.min_fault_mva)
+    for index, row in enumerate(study.transformers):
+        if row.neutral_ohm and row.vector_group and not row.earths_low_side:
+            message = (
+                f"{row.vector_group} has no neutral on its low side for this to sit in. Give the "
+                "earthing transformer's earthing_x0_ohm, or a vector group with yn."
+            )
+            log.error(message, "transformers", index, "neutral_ohm", row.neutral_ohm)
+    for index, cable in enumerate(study.cables):
+        if cable.r_ohm_per_km == cable.x_ohm_per_km == 0:
+            message = "a cable needs some impedance. For a switch, give its section no length."
+            log.error(message, "cables", index, "x_ohm_per_km", 0)
+    for index, section in enumerate(study.sections):
+        if section.length_km and section.cable is None:
+            message = "this is empty. Name its type; only a switch, of length 0, needs none."
+            log.error(message, "sections", index, "cable")
 
 
 def _check_wind(study: Study, log: Log) -> None:

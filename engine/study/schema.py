@@ -28,7 +28,7 @@ from windrelay.engine.study.columns import (
 )
 from windrelay.engine.study.relay_models import relay_models
 
-_VECTOR_GROUP = re.compile(r"(D|YN?|ZN?)(d|yn?|zn?)(1[01]|\d)?", re.IGNORECASE)
+_VECTOR_GROUP = re.compile(r"(D|YN?|ZN?)(d|yn?|zn?)(1[01]|\d)?(\+?d(?:1[01]|\d)?)?", re.I)
 
 
 def _vector_group(given: object) -> str:
@@ -39,7 +39,7 @@ def _vector_group(given: object) -> str:
     high, low, clock = found[1].upper(), found[2].lower(), found[3] or ""
     if clock and int(clock) % 2 != ((high[0] == "Y") != (low[0] == "y")):
         raise PydanticCustomError("vector_group", "These windings cannot have this clock number")
-    return high + low + clock
+    return high + low + clock + (found[4] or "").lower()
 
 
 class Relay(Row):
@@ -155,7 +155,7 @@ class Grid(Row):
 
 
 class Transformer(Row):
-    """A two-winding transformer."""
+    """A transformer with two windings in use."""
 
     transformer: Name = text("The transformer's name.")
     hv_bus: Name = text("High-voltage bus.")
@@ -190,6 +190,17 @@ class Transformer(Row):
         return found[1].lower(), found[2].lower()
 
     @property
+    def has_tertiary(self) -> bool:
+        """Whether its vector group names a third, delta winding, as YNyn0d1 does."""
+        found = _VECTOR_GROUP.fullmatch(self.vector_group or "")
+        return bool(found and found[4])
+
+    @property
+    def earths_low_side(self) -> bool:
+        """Whether a neutral is earthed there: a winding's, or an earthing transformer's."""
+        return bool(self.earthing_x0_ohm) or self.windings[1].endswith("n")
+
+    @property
     def shifts_phases(self) -> bool:
         """Whether it is delta-wye or alike, so that a phase-to-phase fault splits 2:1:1."""
         high, low = self.windings
@@ -221,13 +232,13 @@ class Cable(Row):
 
 
 class Section(Row):
-    """A run of cable between two buses."""
+    """A run of cable between two buses, or a switch."""
 
     section: Name = text("The section's name.")
     from_bus: Name = text("One end.")
     to_bus: Name = text("The other end.")
-    length_km: Positive = number("Length.")
-    cable: Name = text("Its type, from the cables table.")
+    length_km: NotNegative = number("Length; 0 for a switch, such as a bus tie.")
+    cable: Name | None = text("Its type, from the cables table; a switch needs none.", None)
     normally_open: bool = yes_no("A tie, closed only to transfer turbines.", False)
     assumed: tuple[str, ...] = assumed_columns()
 

@@ -1,0 +1,58 @@
+"""Warnings about values that are valid, but that do nothing where they stand."""
+
+from collections.abc import Iterator
+from statistics import fmean
+
+from windrelay.engine.errors import InputIssue
+from windrelay.engine.study.log import Log
+from windrelay.engine.study.model import Study
+from windrelay.engine.study.output import has_spread
+
+_UNUSED = "It is not used."
+
+
+def warn_of_idle_values(study: Study, log: Log) -> None:
+    """Warn of each, in place of earlier such warnings."""
+    log.warnings = [issue for issue in log.warnings if not issue.message.endswith(_UNUSED)]
+    for table, column, rows, why in _in_tables(study):
+        if rows:
+            more = f" The same goes for {len(rows) - 1} more rows." * (len(rows) > 1)
+            log.warnings.append(log.issue(f"{why}{more} {_UNUSED}", table, rows[0], column))
+    keys = study.options
+    for key in ("penalty", "backup_weight") if keys.speed == "clearing" else ():
+        if (value := getattr(keys, key)) and value != keys.default_of(key):
+            message = f"this weighs times only where speed is thesis, and it is clearing. {_UNUSED}"
+            log.warnings.append(InputIssue(message, "study", None, key, f"{value:g}"))
+    if keys.speed == "clearing" and keys.t_max_s and all(r.may_exceed_t_max for r in study.relays):
+        message = (
+            "the audit reports relays slower than this. But where speed is clearing, the optimiser "
+            f"heeds it only if a relay's may_exceed_t_max is no, and none is. {_UNUSED}"
+        )
+        log.warnings.append(InputIssue(message, "study", None, "t_max_s", f"{keys.t_max_s:g}"))
+
+
+def _in_tables(study: Study) -> Iterator[tuple[str, str, list[int], str]]:
+    """Yield a table, a column, the rows where its value does nothing, and why."""
+    listed, main = study.turbine_transformers, list(enumerate(study.transformers))
+    for column in ("transformer_mva", "transformer_pct"):
+        rows = [
+            i for i, t in enumerate(study.turbines) if getattr(t, column) and t.turbine in listed
+        ]
+        why = "this turbine's transformer is in the transformers table, which takes its place."
+        yield "turbines", column, rows, why
+    rows = [i for i, t in main if t.neutral_ohm and not (t.vector_group or t.earthing_x0_ohm)]
+    yield "transformers", "neutral_ohm", rows, "earth faults need the vector_group too."
+    rows = [i for i, t in main if t.has_tertiary and t.windings[1] == "yn"]
+    why = (
+        "a delta tertiary lowers the zero-sequence impedance, so bolted earth faults are greater "
+        "than computed. Its own impedance is not known."
+    )
+    yield "transformers", "vector_group", rows, why
+    months = study.capacity_factors
+    if rows := [i for i, month in enumerate(months) if month.spread and not has_spread(month)]:
+        first = months[rows[0]]
+        why = (
+            f"its mean, {fmean(first.spread):.3f}, is not the month's capacity factor, "
+            f"{first.capacity_factor:.3f}, so Weibull wind takes its place."
+        )
+        yield "capacity_factors", "spread", rows, why
