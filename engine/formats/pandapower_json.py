@@ -1,237 +1,169 @@
-"""Import a pandapower network from its JSON file.
+"""Import a pandapower network from its JSON file, and name all that is assumed or left out."""
 
-The file is read as plain JSON. The modules and classes that it names are never imported.
-"""
-
-import json
+import math
 from collections import Counter
-from typing import Any
+from collections.abc import Sequence
+from pathlib import Path
 
 from pydantic import ValidationError
-from scipy.cluster.hierarchy import DisjointSet
 
 from windrelay.engine.errors import InputIssue, StudyError
-from windrelay.engine.formats.cells import clean, read_name
-from windrelay.engine.study import limits
+from windrelay.engine.files import read_bytes
+from windrelay.engine.formats.pandapower_buses import Buses, Draft, is_breaker
+from windrelay.engine.formats.pandapower_lines import Lines
+from windrelay.engine.formats.pandapower_machines import grids, machines
+from windrelay.engine.formats.pandapower_relays import assumed_relays, feeds_of
+from windrelay.engine.formats.pandapower_tables import Tables
+from windrelay.engine.formats.pandapower_transformers import transformers
+from windrelay.engine.formats.sheets import decode
+from windrelay.engine.study.checks import checked
+from windrelay.engine.study.columns import Row
 from windrelay.engine.study.log import Log
 from windrelay.engine.study.model import Study
-from windrelay.engine.study.quick_start import (
-    ASSUMED_FAULT_CURRENT_PU,
-    assumed_options,
-    assumed_relay,
-    line_current_a,
-)
-from windrelay.engine.study.schema import Relay
+from windrelay.engine.study.quick_start import assumed_options
+from windrelay.engine.study.schema import TABLES
 
-Elements = dict[int, dict[str, Any]]
-_LEFT_OUT = (
-    "load",
-    "motor",
-    "shunt",
-    "storage",
-    "ward",
-    "xward",
-    "trafo3w",
-    "impedance",
-    "dcline",
-    "asymmetric_load",
-    "asymmetric_sgen",
-)
 _NOTES = (
-    "pandapower files hold no relays. One is assumed on each side of each transformer, at the head "
-    "of each feeder and at each line breaker, with a common device's ranges.",
+    "pandapower files hold no relays. One is assumed on each side of each transformer but a "
+    "turbine's own, at the head of each feeder and on each line with a breaker, with a common "
+    "device's ranges.",
     "the wind and the study's keys are assumed; the column 'assumed' marks each such value.",
-    "left out: cable capacitance, magnetising current, tap positions and vector groups.",
 )
+_CARRY_POWER = ("dcline", "tcsc", "vsc", "vsc_stacked", "vsc_bipolar")
+_THEIR_COLUMN = {
+    **{"fault_mva": "s_sc_max_mva", "min_fault_mva": "s_sc_min_mva", "voltage_pu": "vm_pu"},
+    **{"rated_mva": "sn_mva", "impedance_pct": "vk_percent", "rating_a": "max_i_ka"},
+    **{"hv_kv": "vn_hv_kv", "lv_kv": "vn_lv_kv", "rated_mw": "p_mw", "peak_mw": "p_mw"},
+}
+_DAMAGE = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError)
+_COMPLETE = "Mend it there, or complete the workbook that the command export writes."
 
 
 def read_pandapower(file: str, text: str, name: str, log: Log) -> Study:
     """Return the network as a study, and warn of all that was assumed or left out."""
+    study, errors = _imported(file, text, name, log)
+    if errors:
+        raise StudyError([*log.ignored, *errors[:20]])
+    return study
+
+
+def unfinished_import(source: str) -> Study | None:
+    """Return a network that is not yet a valid study, to be written out and completed.
+
+    What is missing is None, and its ``warnings`` are those of the import. Returns None for a valid
+    network, and for a source that is no pandapower file.
+    """
+    path, log = Path(source).expanduser(), Log()
+    if path.suffix.lower() != ".json":
+        return None
     try:
-        network = _Network(json.loads(text)["_object"])
-        study = network.study(name)
-    except ValidationError as error:
-        issues = [f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors()[:20]]
-        raise StudyError([InputIssue(issue, file) for issue in issues]) from None
+        text = decode(path.name, read_bytes(path))
+        study, errors = _imported(path.name, text, path.stem[:200], log)
+    except StudyError:
+        return None
+    try:
+        if not errors:
+            checked(study, Log())
+            return None
+    except StudyError:
+        pass
+    return study.replace(warnings=tuple(log.warnings))
+
+
+def _imported(file: str, text: str, name: str, log: Log) -> tuple[Study, list[InputIssue]]:
+    try:
+        tables = Tables(text)
+        study = _study(tables, name)
+        left_out = [*tables.left_out, *tables.unread()]
     except StudyError:
         raise
-    except (
-        ValueError,
-        LookupError,
-        TypeError,
-        AttributeError,
-        ArithmeticError,
-        RecursionError,
-    ) as error:
+    except _DAMAGE as error:
         message = (
             f"this is not a network saved by pandapower's to_json, or it is damaged ({error!r})."
         )
         raise StudyError([InputIssue(message, file)]) from None
-    log.warnings += [InputIssue(note, file) for note in (*_NOTES, *network.notes)]
-    return study
+    log.warnings += [InputIssue(note, file) for note in (*_NOTES, *tables.notes)]
+    for note in left_out:
+        log.ignore(InputIssue(note, file))
+    return study, tables.errors
 
 
-class _Network:
-    def __init__(self, content: dict[str, Any]) -> None:
-        self._content = content
-        self.notes: list[str] = []
-        self._buses, self._switches = self._table("bus"), self._table("switch").values()
-        merged = DisjointSet(self._buses)
-        for switch in self._switches:
-            if switch["et"] == "b" and switch["closed"]:
-                merged.merge(switch["bus"], switch["element"])
-        names = self._names(self._buses, "bus")
-        self._bus = {index: names[merged[index]] for index in self._buses}
-
-    def _table(self, name: str) -> Elements:
-        if name not in self._content:
-            return {}
-        table = json.loads(self._content[name]["_object"])
-        if len(table["data"]) > limits.TABLE_ROWS:
-            raise StudyError([InputIssue(f"it has more than {limits.TABLE_ROWS:,} rows.", name)])
-        rows = (dict(zip(table["columns"], row, strict=True)) for row in table["data"])
-        return dict(zip(table["index"], rows, strict=True))
-
-    def _in_service(self, name: str, *bus_columns: str) -> Elements:
-        every = self._table(name)
-        kept = {
-            index: row
-            for index, row in every.items()
-            if (row["in_service"] or name == "line")
-            and all(self._buses[row[column]]["in_service"] for column in bus_columns)
-        }
-        if len(kept) < len(every):
-            self.notes.append(f"left out, as out of service: {len(every) - len(kept)} {name}.")
-        return kept
-
-    @staticmethod
-    def _names(elements: Elements, kind: str) -> dict[int, str]:
-        """Use the elements' own names where they are unique."""
-        own = {i: read_name(clean(str(row.get("name") or ""))) for i, row in elements.items()}
-        counts = Counter(own.values())
-        return {i: name if name and counts[name] == 1 else f"{kind}{i}" for i, name in own.items()}
-
-    def _is_open(self, kind: str, index: int) -> bool:
-        return any(
-            s["et"] == kind and s["element"] == index and not s["closed"] for s in self._switches
+def _study(tables: Tables, name: str) -> Study:
+    buses = Buses(tables)
+    lines, main, (turbines, loads) = Lines(buses), list(transformers(buses)), machines(buses)
+    for element in (e for kind in _CARRY_POWER for e in tables[kind] if e.take("in_service", True)):
+        message = "it carries power, and cannot be read. Give an sgen or a load in its place."
+        tables.errors.append(element.issue(message))
+    for kind in _CARRY_POWER:
+        tables.leave_out(tables[kind], "they cannot be read")
+    _name_apart(main + lines.sections, "transformer", "section")
+    _name_apart(turbines, "turbine")
+    _name_apart(loads, "load")
+    drafts = {"grids": list(grids(buses)), "transformers": main}
+    drafts |= {"cables": lines.cables, "sections": lines.sections}
+    study = Study().replace(**{table: _rows(tables, table, own) for table, own in drafts.items()})
+    if not study.grids:
+        tables.errors.append(InputIssue(f"none is in service. {_COMPLETE}", "ext_grid"))
+        machine_rows = {"turbines": turbines, "loads": loads}.items()
+        return study.replace(
+            options=assumed_options(name), **{t: _rows(tables, t, own) for t, own in machine_rows}
         )
-
-    def study(self, name: str) -> Study:
-        for kind in _LEFT_OUT:
-            if count := len(self._table(kind)):
-                self.notes.append(f"left out: {count} {kind}.")
-        if count := sum(s["et"] == "b" and not s["closed"] for s in self._switches):
-            self.notes.append(f"left out: {count} open bus-to-bus switches.")
-        transformers, relays = self._transformers()
-        grids = [self._grid(row) for row in self._in_service("ext_grid", "bus").values()]
-        busbars = {row["bus"] for row in grids} | {row["lv_bus"] for row in transformers}
-        sections, cables, line_relays = self._lines(busbars)
-        return Study.model_validate(
-            {
-                "options": assumed_options(name),
-                "grids": grids,
-                "transformers": transformers,
-                "cables": cables,
-                "sections": sections,
-                "turbines": [*self._turbines("sgen"), *self._turbines("gen")],
-                "relays": relays + line_relays,
-            }
+    fed = feeds_of(study)
+    unfed = {draft.element: None for draft in turbines + loads if draft.values["bus"] not in fed}
+    tables.leave_out(list(unfed), "nothing in service joins them to the grid")
+    study = study.replace(
+        turbines=_rows(tables, "turbines", [t for t in turbines if t.element not in unfed]),
+        loads=_rows(tables, "loads", [load for load in loads if load.element not in unfed]),
+    )
+    names = {section.element: section.values["section"] for section in lines.sections}
+    breakers = {(names.get(line, ""), buses.named(bus)) for line, bus in buses.breakers}
+    breakers |= {(names[tie], buses.name(tie)) for tie in buses.ties if is_breaker(tie)}
+    kv = {n: buses.kv(e, "bus" if e.kind == "switch" else "from_bus") for e, n in names.items()}
+    keys: dict[str, object] = {"frequency_hz": tables.value("f_hz") or 50.0}
+    if _is_isolated(study):
+        keys["stages"] = ("phase", "high_set")
+        tables.notes.append(
+            "no winding earths the collector, so no earth stage is set. If an earthing transformer "
+            "does, give its earthing_x0_ohm, and add earth to the key stages."
         )
+    relays = () if _lacks_voltages(study) else tuple(assumed_relays(study, breakers, kv))
+    return study.replace(options=assumed_options(name).changed(keys), relays=relays)
 
-    def _grid(self, row: dict[str, Any]) -> dict[str, Any]:
-        if not row.get("s_sc_max_mva"):
-            raise StudyError(
-                [InputIssue("the grid's fault level is needed.", "ext_grid", None, "s_sc_max_mva")]
-            )
-        known = row.get("rx_max") is not None
-        return {
-            "bus": self._bus[row["bus"]],
-            "kv": self._buses[row["bus"]]["vn_kv"],
-            "fault_mva": row["s_sc_max_mva"],
-            "voltage_pu": row["vm_pu"],
-            **({"r_over_x": row["rx_max"]} if known else {"assumed": ("r_over_x",)}),
-        }
 
-    def _transformers(self) -> tuple[list[dict[str, Any]], list[Relay]]:
-        elements = self._in_service("trafo", "hv_bus", "lv_bus")
-        rows, relays = [], []
-        for index, name in self._names(elements, "trafo").items():
-            row = elements[index]
-            if self._is_open("t", index):
-                self.notes.append(f"left out, as switched off: {name}.")
-                continue
-            mva, z, r = row["sn_mva"] * row["parallel"], row["vk_percent"], row["vkr_percent"]
-            values = {
-                "transformer": name,
-                "rated_mva": mva,
-                "impedance_pct": z,
-                "r_over_x": r / (z * z - r * r) ** 0.5,
-            }
-            for side in ("hv", "lv"):
-                bus, kv = self._bus[row[f"{side}_bus"]], row[f"vn_{side}_kv"]
-                values |= {f"{side}_bus": bus, f"{side}_kv": kv}
-                relays.append(
-                    assumed_relay(f"{name} {side.upper()}", name, bus, line_current_a(mva, kv))
-                )
-            rows.append(values)
-        return rows, relays
+def _lacks_voltages(study: Study) -> bool:
+    return not all(row.hv_kv and row.lv_kv for row in study.transformers)
 
-    def _lines(
-        self, busbars: set[str]
-    ) -> tuple[list[dict[str, Any]], list[dict[str, Any]], list[Relay]]:
-        elements = self._in_service("line", "from_bus", "to_bus")
-        breakers = {
-            (s["element"], self._bus[s["bus"]])
-            for s in self._switches
-            if (s["et"], s["type"]) == ("l", "CB")
-        }
-        sections, relays, cables = [], [], dict[tuple[float, ...], str]()
-        for index, name in self._names(elements, "line").items():
-            row, ends = (
-                elements[index],
-                [self._bus[elements[index][c]] for c in ("from_bus", "to_bus")],
-            )
-            runs, rating_a = (
-                row["parallel"],
-                row["max_i_ka"] * 1e3 * row["parallel"] * row.get("df", 1),
-            )
-            kind = (row["r_ohm_per_km"] / runs, row["x_ohm_per_km"] / runs, rating_a)
-            is_tie = not row["in_service"] or self._is_open("l", index)
-            sections.append(
-                {
-                    **{
-                        "section": name,
-                        "from_bus": ends[0],
-                        "to_bus": ends[1],
-                        "normally_open": is_tie,
-                    },
-                    **{
-                        "length_km": row["length_km"],
-                        "cable": cables.setdefault(kind, f"cable{len(cables) + 1}"),
-                    },
-                }
-            )
-            guarded = [bus for bus in ends if bus in busbars or (index, bus) in breakers]
-            if guarded and not is_tie:
-                relays.append(assumed_relay(f"{name} relay", name, guarded[0], rating_a / 1.2))
-        columns = ("r_ohm_per_km", "x_ohm_per_km", "rating_a")
-        return (
-            sections,
-            [{"cable": n, **dict(zip(columns, k, strict=True))} for k, n in cables.items()],
-            relays,
-        )
 
-    def _turbines(self, kind: str) -> list[dict[str, Any]]:
-        elements = self._in_service(kind, "bus")
-        return [
-            {
-                "turbine": name,
-                "bus": self._bus[row["bus"]],
-                "rated_mw": row.get("sn_mva") or row["p_mw"],
-                "fault_current_pu": row.get("k") or ASSUMED_FAULT_CURRENT_PU,
-                "assumed": ("rated_mw",) * (not row.get("sn_mva"))
-                + ("fault_current_pu",) * (not row.get("k")),
-            }
-            for index, name in self._names(elements, kind).items()
-            for row in [elements[index]]
-        ]
+def _is_isolated(study: Study) -> bool:
+    """pandapower has no earthing transformers, so a file cannot tell that there is one."""
+    own = {row.transformer for row in study.turbine_transformers.values()}
+    main = [row for row in study.transformers if row.transformer not in own]
+    return bool(main) and all(row.vector_group and not row.earths_low_side for row in main)
+
+
+def _name_apart(drafts: Sequence[Draft], *keys: str) -> None:
+    """Add their table and index to elements of different tables that share a name."""
+    counts = Counter(draft.element.name for draft in drafts)
+    for element, values in (draft for draft in drafts if counts[draft.element.name] > 1):
+        key = next(key for key in keys if key in values)
+        values[key] = f"{element.name} {element.kind}{element.index}"
+
+
+def _rows(tables: Tables, table: str, drafts: Sequence[Draft]) -> tuple[Row, ...]:
+    """Validate some rows. Each value that fails is an error, and is left empty."""
+    model, rows = TABLES[table], []
+    for element, values in drafts:
+        try:
+            rows.append(model.model_validate(values))
+        except ValidationError as error:
+            wrong = {str(each["loc"][0]): each for each in error.errors()}
+            for column, each in wrong.items():
+                given = each["input"]
+                empty = isinstance(given, float) and math.isnan(given)
+                what = f"the study needs its {column}" if empty else f"as {column}: {each['msg']}"
+                theirs = _THEIR_COLUMN.get(column, column)
+                if column == "r_over_x":
+                    theirs = "rx_max" if table == "grids" else "vkr_percent"
+                tables.errors.append(element.issue(f"{what}. {_COMPLETE}", theirs))
+            rows.append(model.model_construct(**{**values, **dict.fromkeys(wrong)}))
+    return tuple(rows)
