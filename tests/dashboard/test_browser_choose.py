@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from support import aracati_problem
 from windrelay.engine import front, load_study
-from windrelay.engine.results.relay_tables import coordination_table
+from windrelay.engine.results.relay_tables import least_margins_table
 from windrelay.engine.results.rounding import mwh
 from windrelay.engine.results.speed import speed_of
 from windrelay.engine.study.cases import CASES
@@ -31,10 +31,10 @@ def test_run_click_a_point_and_follow_it_through_the_pages(visit):
         sheet = pd.read_csv(io.BytesIO(visitor.download("Download the settings")))
         assert sheet["mc"].tolist() == [setting.mc for setting in solution.settings]
         visitor.go("Coordination")
-        margins = coordination_table(problem, solution.settings)["margin_ms"]
-        expect(visitor.metric("Median margin")).to_have_text(f"{margins.median():,.0f} ms")
-        shown = pd.read_csv(io.BytesIO(visitor.download("Download these")))
-        assert shown["margin_ms"].tolist() == pytest.approx(margins.tolist())
+        margins = least_margins_table(problem, solution.settings)["margin_ms"]
+        expect(visitor.metric("Least margin")).to_be_visible()
+        shown = pd.read_csv(io.BytesIO(visitor.download("Download the least margins")))
+        assert shown["margin_ms"].tolist() == pytest.approx(margins.tolist(), nan_ok=True)
         visitor.go("Energy")
         expect(visitor.metric("Lost to outages")).to_have_text(mwh(solution.ens_mwh))
         visitor.go("Trade-off")

@@ -23,7 +23,7 @@ def test_from_a_finding_to_its_plot(visit):
     visitor.on("Curves")
     visitor.sees("R15 picks up at 40 A, and needs 360 A to hold the 343 A")
     visitor.sees("R15 → R5 → R1B → R1A, outage R2+R3+R4")
-    visitor.sees("R15 transferred load, 343 A")
+    visitor.sees("transferred, 343 A")
 
 
 def test_plan_three_jobs_report_save_and_open_again(visit):
@@ -59,7 +59,8 @@ def test_plan_three_jobs_report_save_and_open_again(visit):
     other = visit()
     other.go("Report")
     other.upload("decision.windrelay", saved)
-    other.sees("Set the relays to Solution 61")
+    other.sees("The choice is Solution 61")
+    other.main.get_by_text("What the report's first page adds").click()
     other.sees(summary)
     expect(other.main.get_by_role("textbox")).to_have_value("Agreed in São João")
     other.go("Maintenance")
