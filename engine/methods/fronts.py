@@ -119,7 +119,12 @@ def _dispatch(problem: Problem, request: Request, progress: Progress, wanted: _W
             solutions=(solution,), method=solution.method, complete=solution.proven_optimal
         )
     if request.method == "milp":
-        return _milp_front(problem, request, progress)
+        try:
+            return _milp_front(problem, request, progress)
+        except NoSolutionError:  # Out of time.
+            if not len(problem.couples) or exact.has_custom_curves(problem):
+                raise
+            return _searched_front(problem, request, progress)
     if request.method not in ("auto", "exact") or exact.has_custom_curves(problem):
         return _searched_front(problem, request, progress)
     progress(0.0, "working out every trade-off")

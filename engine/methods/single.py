@@ -83,7 +83,8 @@ def earth_failures() -> Iterator[None]:
 
 def _dispatch(problem: Problem, request: Request, progress: Progress) -> Solution:
     if request.method == "milp":
-        return _milp(problem, request, progress)
+        hard = len(problem.couples) and binary_count(problem) > MILP_BINARIES
+        return (_milp_then_search if hard else _milp)(problem, request, progress)
     if request.method not in ("auto", "exact"):
         return _search(problem, request, progress)
     if exact.has_custom_curves(problem):
@@ -93,11 +94,16 @@ def _dispatch(problem: Problem, request: Request, progress: Progress) -> Solutio
     except NotApplicableError:
         if request.method == "exact":
             raise
-    by_milp = None
-    if binary_count(problem) <= MILP_BINARIES:
-        with suppress(NoSolutionError):  # Out of time; a proof of infeasibility is another error.
-            by_milp = _milp(problem, request, progress)
-    if by_milp is None:
+    if binary_count(problem) > MILP_BINARIES:
+        return _search(problem, request, progress)
+    return _milp_then_search(problem, request, progress)
+
+
+def _milp_then_search(problem: Problem, request: Request, progress: Progress) -> Solution:
+    """Where the solver runs out of time, search from what it has, and keep its bound."""
+    try:
+        by_milp = _milp(problem, request, progress)
+    except NoSolutionError:  # Out of time; a proof of infeasibility is another error.
         return _search(problem, request, progress)
     if by_milp.proven_optimal:
         return by_milp
@@ -181,10 +187,11 @@ def from_answer(problem: Problem, answer: Answer, solver: Solver, time_limit_s: 
 
 
 def _milp(problem: Problem, request: Request, progress: Progress) -> Solution:
+    deadline = time.monotonic() + request.time_limit_s
     milp, solver = milp_of(problem)
     progress(0.0, f"solving with {solver.name}")
-    deadline = time.monotonic() + request.time_limit_s
-    best = from_answer(problem, milp.solve(request.time_limit_s), solver, request.time_limit_s)
+    left_s = max(deadline - time.monotonic(), request.time_limit_s / 2)
+    best = from_answer(problem, milp.solve(left_s), solver, request.time_limit_s)
     best = ties.polished(problem, best)
     while (
         best.proven_optimal and ties.could_lose_less(problem, best) and time.monotonic() < deadline

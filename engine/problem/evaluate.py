@@ -16,19 +16,21 @@ from windrelay.engine.rules.limits import TIME_TOLERANCE_S
 from windrelay.engine.study.setting import Setting, refusals
 
 _EARTH_RULES = {"margin": "earth_selectivity", "selectivity": "earth_selectivity", "range": "range"}
+_refusals = lru_cache(maxsize=20_000)(refusals)
+"""Remembered, as the solutions of a front share most of their settings."""
 
 
 def objective_s(problem: Problem, relays: SetRelays) -> float:
     """Return the speed objective: weighted primary times, their penalties, and backup times."""
     pairs, options = problem.pairs, problem.options
-    primary_s, backup_s = relays.pair_times_s(pairs)
-    weighted = pairs.weight > 0
-    cost_s = primary_s[weighted]
+    weighted, backing = pairs.weight > 0, pairs.backup_counts
+    cost_s = relays.time_s(pairs.primary[weighted], pairs.primary_a[weighted])
     if options.t_max_s and problem.penalty:
         cost_s = cost_s + problem.penalty * np.maximum(0.0, cost_s - options.t_max_s)
     total_s = float(pairs.weight[weighted] @ cost_s)
     if options.backup_weight:
-        total_s += options.backup_weight * float(backup_s[pairs.backup_counts].sum())
+        backup_s = relays.time_s(pairs.backup[backing], pairs.backup_a[backing])
+        total_s += options.backup_weight * float(backup_s.sum())
     return total_s
 
 
@@ -109,7 +111,7 @@ def blind_relays(problem: Problem) -> Iterator[Finding]:
 
 def _off_device(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
     for relay, setting in zip(problem.study.relays, relays.settings, strict=True):
-        for what, allowed in refusals(relay, setting).items():
+        for what, allowed in _refusals(relay, setting).items():
             message = f"{relay.relay} does not accept {what}."
             yield Finding(
                 "range", "error", relay.relay, None, message, f"Use {allowed}.", shortfall=1.0

@@ -1,7 +1,7 @@
 """The problem as a MILP in Pyomo: one binary for each curve and tap of each relay."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -61,6 +61,10 @@ class Milp:
 
         self._pyo, self._layout = pyo, layout_of(self._problem, self._margins)
         self._choices = narrowed(self._layout, choices_of(self._problem, self._layout))
+        backups = set(self._layout.relay[self._layout.backup_point].tolist())
+        for relay, own in enumerate(self._choices):
+            if relay not in backups:  # Nothing is gained by slowing it.
+                self._choices[relay] = replace(own, tms_max=own.tms_min)
         self._model = model = pyo.ConcreteModel()
         keys = [(own.relay, k) for own in self._choices for k in range(len(own))]
         model.takes = pyo.Var(keys, domain=pyo.Binary)
