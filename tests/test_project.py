@@ -18,7 +18,7 @@ from windrelay.engine.study.schema import TABLES
 
 STAGES = [
     *("study", "formats", "network", "rules", "problem", "search", "proof", "methods"),
-    *("audit", "results", "planning", "reports", "library", "comparison", "cli"),
+    *("audit", "results", "planning", "improve", "reports", "library", "comparison", "cli"),
 ]
 DOCS = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -31,15 +31,18 @@ def small_plant(seed):
         step = rng.choice([0.04, 0.07]) * scale**1.5 * SCALE[curves[0]]
         relays.append(
             f"{place},{rng.choice(['no'] * 7 + ['yes'])},100,{' '.join(f'{t:.2f}' for t in taps)},"
-            f"{low:.3f},{round(low, 3) + 2 * round(step, 3):.3f},{step:.3f},{rng.choice([0, 0.03, 0.03])},"
+            f"{low:.3f},{round(low, 3) + 2 * round(step, 3):.3f},{step:.3f},"
+            f"{rng.choice([0, 0.03, 0.03])},"
             f"{rng.choice(['', '', 12])},{' '.join(curves)},{rng.choice(['', '', '', 15])},"
-            f"{0.2 * scale:.2f},{0.6 * scale:.2f},{0.2 * scale:.2f},0.05,{0.05 + 0.3 * scale:.3f},{0.15 * scale:.3f}"
+            f"{0.2 * scale:.2f},{0.6 * scale:.2f},{0.2 * scale:.2f},"
+            f"0.05,{0.05 + 0.3 * scale:.3f},{0.15 * scale:.3f}"
         )
     mid_b = "MB" if any(place.startswith("MB") for place, _, _ in places) else "SB2"
     ends = [("SA1", "M", "A1"), ("SA2", "A1", "A2"), ("SB1", "M", "B1"), ("SB2", "B1", "B2")]
     tables = {
         "grids": "bus,kv,fault_mva,min_fault_mva\nG,100,1000,600",
-        "transformers": "transformer,hv_bus,lv_bus,hv_kv,lv_kv,rated_mva,impedance_pct,vector_group,"
+        "transformers": "transformer,hv_bus,lv_bus,hv_kv,lv_kv,rated_mva,impedance_pct,"
+        "vector_group,"
         f"neutral_ohm\nTM,G,M,100,10,{rng.choice([6, 10])},12,{rng.choice(['Dyn11', 'YNyn0'])},8",
         "cables": "cable,r_ohm_per_km,x_ohm_per_km,rating_a,withstand_ka_1s,r0_ohm_per_km,"
         f"x0_ohm_per_km,capacitance_nf_per_km\nC,0.2,0.3,{rng.choice([160, 250, 400])},"

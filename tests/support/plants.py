@@ -1,6 +1,7 @@
 """Farms in format 2 that are not the sample: the walk-through's, and seeded random ones."""
 
 import random
+from itertools import pairwise
 
 from support import study_of
 from windrelay.engine.study.quick_start import quick_study
@@ -45,10 +46,11 @@ def random_plant(seed, **options):
                 directional, blocking = (rng.choice(["no"] * 4 + ["yes"]) for _ in range(2))
                 relays.append(f"R{bus},S{bus},{near},{directional},400,100,{blocking}")
     ends = [f"{name}{count}" for name, count in zip("ABCD", counts, strict=False)]
-    sections += [f"X{a},{a},{b},1,C,yes" for a, b in zip(ends, ends[1:], strict=False)]
+    sections += [f"X{a},{a},{b},1,C,yes" for a, b in pairwise(ends)]
     rating_a = round(turbine_a * max(counts) * rng.uniform(1.3, 2))
     tables = {
-        "grids": f"bus,kv,fault_mva,min_fault_mva\nGrid,132,{level},{level * rng.uniform(0.5, 1):.0f}",
+        "grids": "bus,kv,fault_mva,min_fault_mva\n"
+        f"Grid,132,{level},{level * rng.uniform(0.5, 1):.0f}",
         "transformers": "transformer,hv_bus,lv_bus,hv_kv,lv_kv,rated_mva,impedance_pct,"
         "vector_group,earthing_x0_ohm,neutral_ohm\n" + "\n".join(transformers),
         "cables": "cable,r_ohm_per_km,x_ohm_per_km,rating_a,withstand_ka_1s,r0_ohm_per_km,"

@@ -73,7 +73,7 @@ class Net:
         return at
 
     def _transformer(self, row, at, hv_relay, lv_relay):
-        """Only YNd and Dyn, which pass no zero sequence. A node inside gives the LV relay a piece."""
+        """YNd or Dyn, which pass no zero sequence. A node inside gives the LV relay a piece."""
         group, z = row.vector_group or "YNd1", _impedance(row.impedance_pct / 100, row.r_over_x)
         z /= row.rated_mva
         neutral = 3 * row.neutral_ohm / row.lv_kv**2
@@ -105,7 +105,7 @@ class Net:
         }
 
     def currents(self, grid_mva, running, c, earth_ohms=()):
-        """Yield the kind and resistance of fault, with each relay's amperes for one at each node."""
+        """Yield a fault's kind and resistance, and each relay's amperes with it at each node."""
         shunt = np.zeros(len(self.kv), dtype=complex)
         shunt[0] = 1 / _impedance(1 / grid_mva, self.study.grids[0].r_over_x)
         for turbine in running:

@@ -1,4 +1,4 @@
-"""The rules through every way to settings: the sample's figures, rivals, locks, repair, conflicts."""
+"""The rules in every method: the sample's figures, rivals, locks, repair and conflicts."""
 
 import re
 from dataclasses import replace

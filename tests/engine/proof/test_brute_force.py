@@ -8,6 +8,8 @@ from windrelay.engine import NoSolutionError, front, solve
 from windrelay.engine.methods.request import NotApplicableError
 
 STUDIES = [(random_farm, seed) for seed in range(45)] + [(random_mesh, seed) for seed in range(20)]
+# On these, CBC 2.10.3 alone proves a wrong optimum.
+STUDIES += [(random_farm, seed) for seed in (332, 356, 446, 541)]
 
 
 def points(found):
