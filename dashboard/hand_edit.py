@@ -24,7 +24,7 @@ def hand_edit(work: Workspace, settings: tuple[Setting, ...]) -> None:
     row = st.container(horizontal=True, vertical_alignment="bottom")
     name = desk.relay if desk.relay in devices.index else devices.names[0]
     row.selectbox(
-        "Relay", devices.names, width=150, **bound("edit", name, partial(setattr, desk, "relay"))
+        "Relay", devices.names, width=130, **bound("edit", name, partial(setattr, desk, "relay"))
     )
     index = devices.index[name]
     relay, setting = work.study.relays[index], settings[index]
@@ -36,7 +36,7 @@ def hand_edit(work: Workspace, settings: tuple[Setting, ...]) -> None:
 
         return {
             **bound(f"edit {field}", getattr(setting, field) or off, apply),
-            "width": 150,
+            "width": 130,
             "disabled": relay.locked,
         }
 
@@ -53,7 +53,13 @@ def hand_edit(work: Workspace, settings: tuple[Setting, ...]) -> None:
         row.number_input("γ", step=CUSTOM_STEP, **dial("gamma"))
     row = st.container(horizontal=True, vertical_alignment="bottom")
     step_a = high_set_range(relay)[2] * relay.ct_ratio
-    row.number_input("High-set (A); 0 is off", step=step_a, format="%g", **dial("high_set_a", 0.0))
+    row.number_input(
+        "High-set (A)",
+        help="0 switches it off.",
+        step=step_a,
+        format="%g",
+        **dial("high_set_a", 0.0),
+    )
     earth = strictest(work.problem).earth
     if setting.earth_curve or (earth and name in earth.devices.index):
         device = earth_device(relay)

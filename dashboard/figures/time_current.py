@@ -14,7 +14,7 @@ from windrelay.engine.results.time_current import Plot, log_ticks
 def time_current_figure(plot: Plot) -> go.Figure:
     """Draw a plot, with its legend underneath."""
     rows = (sum(bool(trace.label) for trace in plot.traces) + 1) // 2
-    figure = new_figure(560 + 24 * rows, plot.axis_title, "Time (s)", hovermode="closest")
+    figure = new_figure(600 + 26 * rows, plot.axis_title, "Time (s)", hovermode="closest")
     figure.update_layout(
         legend={"yref": "container", "y": 0, "yanchor": "bottom", "maxheight": 0.5}
     )

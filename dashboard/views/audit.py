@@ -27,11 +27,11 @@ MOST_LISTED = 25
 def show(findings: Sequence[Finding], key: str, remedy: str = "") -> None:
     """List findings, each with its plot, and with its remedy unless that has just been said."""
     for number, finding in enumerate(findings[:MOST_LISTED]):
-        row = st.container(horizontal=True, vertical_alignment="center")
+        words, button = st.columns([5, 1], vertical_alignment="center")
         said = finding.remedy == remedy
         text = plain(finding.message) + f"  \n*Remedy:* {plain(finding.remedy)}" * (not said)
-        row.markdown(text, width="stretch")
-        if finding.relay and row.button(
+        words.markdown(text)
+        if finding.relay and button.button(
             "Plot", f"plot {key} {number}", icon=":material/show_chart:"
         ):
             relay, earth = (

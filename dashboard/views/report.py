@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from windrelay.dashboard import frame, widgets
+from windrelay.dashboard.improvements import Improvements
 from windrelay.dashboard.widgets import bound, bullets, plain
 from windrelay.dashboard.workspace import open_decision
 from windrelay.engine import StudyError
@@ -27,8 +28,11 @@ def pdf(report: Report) -> bytes:
 
 
 work = frame.begin("Report")
-report = replace(work.report(), baseline=work.baseline) if work.solutions else None
-if report:
+report = None
+if work.solutions:
+    report = replace(
+        work.report(), baseline=work.baseline, improvements=Improvements(work).passages()
+    )
     if report.notice:
         st.warning(report.notice)
     st.markdown(plain(report.headline))

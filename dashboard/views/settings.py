@@ -30,7 +30,7 @@ def sheets() -> None:
         for note in device_sheets.device_notes(work.study, chosen.settings):
             st.caption(plain(note))
         widgets.csv_button("Download the device sheet (CSV)", sheet, "device-sheet.csv")
-    widgets.table(device_sheets.secondary_table(work.study, chosen.settings))
+    widgets.table(device_sheets.secondary_table(work.study, chosen.settings), height="auto")
     st.caption(device_sheets.SECONDARY_MEANING)
 
 
@@ -42,7 +42,7 @@ def bounds() -> None:
     for (stage, dial, value), own in limits[limits["relay"] == name].groupby(
         ["stage", "dial", "set_to"], sort=False
     ):
-        lines.append(f"\n**{stage} stage, {dial}: {value}**\n")
+        lines.append(f"\n**{stage} stage. {dial}: {value}**\n")
         lines += [
             f"- {f':orange-badge[Binds {row.binds}] ' * bool(row.binds)}"
             + plain(f"{row.bound}. {row.check}: {row.reason}.")

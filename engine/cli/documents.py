@@ -10,6 +10,7 @@ from windrelay.engine.cli.output import note, print_json, progress_bar
 from windrelay.engine.errors import StudyError
 from windrelay.engine.files import read_bytes, write_file
 from windrelay.engine.formats.writer import workbook_bytes, write_study
+from windrelay.engine.improve.wording import known_section
 from windrelay.engine.methods.fronts import front_of, instant_front
 from windrelay.engine.network.outage_lists import with_outages
 from windrelay.engine.problem.build import build_problem
@@ -61,7 +62,8 @@ def _report_of(args: Namespace) -> Report:
         problem = build_problem(decision.study)
         found = instant_front(problem)
         return restored(decision, problem, advice.numbered(found.solutions) if found else {})
-    request, problem = arguments.request_from(args), arguments.problem_from(args)
+    request, study = arguments.request_from(args), arguments.study_from(args)
+    problem = build_problem(study)
     with progress_bar() as progress:
         solutions = front_of(problem, request, progress).solutions
     number = advice.recommended(solutions) + 1 if args.solution is None else args.solution
@@ -74,6 +76,7 @@ def _report_of(args: Namespace) -> Report:
         label=list(front)[number - 1],
         chosen=solutions[number - 1],
         seed=args.seed,
+        improvements=known_section(study, problem, solutions[number - 1]),
     )
 
 

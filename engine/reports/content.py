@@ -1,7 +1,7 @@
 """What a report says. The PDF and the workbook both take their words and tables from here."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib.metadata import version
@@ -11,6 +11,7 @@ import pandas as pd
 from windrelay.engine.audit.report import SEVERITIES, Audit, audit_settings
 from windrelay.engine.audit.wording import counted
 from windrelay.engine.errors import NoSolutionError
+from windrelay.engine.improve.wording import Passage
 from windrelay.engine.planning.combinations import Combinations
 from windrelay.engine.planning.jobs import Plan, Planning
 from windrelay.engine.planning.outage_caps import caps_table
@@ -46,6 +47,7 @@ class Report:
     note: str = ""
     baseline: Baseline | None = None
     """What savings are measured from, if that is known already."""
+    improvements: Sequence[Passage] = ()
 
     @property
     def fastest(self) -> Solution:
@@ -202,6 +204,7 @@ class Report:
             tables["Caps"] = caps_table(problem, settings)
         if self.plan_figures:
             tables["Plan"] = self.plan_figures.table
+        tables |= {passage.title: passage.table for passage in self.improvements}
         tables["Options"] = keys_table(problem.options)
         return {title: table for title, table in tables.items() if len(table)}
 

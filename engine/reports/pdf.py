@@ -163,7 +163,15 @@ class _Sections:
 
     def story(self) -> Story:
         for part in (
-            *(self.diagram, self.dials, self.energy, self.plan, self.audit, self.margins),
+            *(
+                self.diagram,
+                self.dials,
+                self.energy,
+                self.plan,
+                self.improvements,
+                self.audit,
+                self.margins,
+            ),
             *(self.plots, self.levels, self.bounds, self.method, self.data, self.closing),
         ):
             yield from part()
@@ -236,6 +244,13 @@ class _Sections:
             )
             yield from (text(caution, "item") for caution in plan.cautions)
             yield table(plan.table, currency=self.report.planning.currency)
+
+    def improvements(self) -> Story:
+        for passage in self.report.improvements:
+            yield from self.section(passage.title)
+            yield from map(text, passage.sentences)
+            if len(passage.table):
+                yield table(passage.table, currency=self.report.planning.currency)
 
     def audit(self) -> Story:
         lead = (

@@ -80,6 +80,7 @@ def _summary(report: Report, cut: list[str]) -> list[tuple[str, object]]:
         *((heading_of(name).label, value) for name, value in figures.items()),
         (audit.label, f"{audit.value}; {audit.note}"),
         *(("Remark", remark) for remark in (*report.remarks, *cut)),
+        *((part.title, line) for part in report.improvements for line in part.sentences),
         *[("Note", report.note)] * bool(report.note),
         *report.provenance.items(),
         *(("Assumption", text) for text in (*report.assumptions, statements.RULES_OF_THUMB)),

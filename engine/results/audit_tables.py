@@ -43,18 +43,28 @@ def worded(study: Study, findings: Sequence[Finding]) -> list[Finding]:
 
 
 def condensed(findings: Sequence[Finding]) -> list[Finding]:
-    """Let a relay's worst outage stand for the others in which it has the same trouble."""
+    """Let a relay's worst outage, or normal operation if that is as bad, stand for the others."""
+    normal = {(f.rule, f.severity, f.relay, f.primary): f for f in findings if not f.scenario}
     groups: dict[object, list[Finding]] = {}
-    for f in findings:
-        groups.setdefault((f.rule, f.severity, f.relay, f.primary) if f.scenario else f, []).append(
-            f
-        )
+    for finding in findings:
+        trouble = (finding.rule, finding.severity, finding.relay, finding.primary)
+        key: object = trouble if finding.scenario else finding
+        if (
+            finding.scenario
+            and trouble in normal
+            and finding.shortfall <= normal[trouble].shortfall + 1e-9
+        ):
+            key = normal[trouble]
+        groups.setdefault(key, []).append(finding)
     return [
-        replace(worst, message=f"{worst.message} Likewise in {counted(len(rest), 'other outage')}.")
-        if rest
-        else worst
-        for worst, *rest in groups.values()
+        _likewise(worst, len(rest))
+        for worst, *rest in (sorted(g, key=lambda f: bool(f.scenario)) for g in groups.values())
     ]
+
+
+def _likewise(finding: Finding, outages: int) -> Finding:
+    others = counted(outages, "other outage" if finding.scenario else "outage")
+    return replace(finding, message=finding.message + f" Likewise in {others}." * bool(outages))
 
 
 def grouped(study: Study, audit: Audit) -> list[Group]:
