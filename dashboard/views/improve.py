@@ -129,7 +129,8 @@ if ranked is None:
     answer.markdown(
         "Settings can only share out what outages cost. This tries better switching, second "
         "setting groups, directional relays, new ties and mid-string relays, and ranks them by "
-        "what they save. A farm of fifty turbines takes about half a minute."
+        "what they save. A farm of fifty turbines takes about half a minute, and nothing is "
+        "solved twice."
     )
     if answer.button("Rank the changes", type="primary", icon=":material/play_arrow:"):
         try:

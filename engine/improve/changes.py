@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import count
 from typing import Literal
 
@@ -17,7 +18,7 @@ Kind = Literal["switching", "setting_group", "directional", "tie", "relay"]
 
 @dataclass(frozen=True)
 class Change:
-    """One change. Its ``repr`` holds all that decides the changed study."""
+    """One change. Its ``repr`` holds all that decides its figures."""
 
     kind: Kind
     at: tuple[str, ...]
@@ -25,7 +26,7 @@ class Change:
     rows: Rows = ()
     """What takes the outage's place."""
     length_km: float = 0.0
-    assumed: tuple[str, ...] = ()
+    assumed: tuple[str, ...] = field(default=(), compare=False, repr=False)
     """The tie's columns that are assumed."""
     title: str = field(default="", compare=False, repr=False)
     feeders: tuple[str, ...] = field(default=(), compare=False, repr=False)
@@ -130,7 +131,7 @@ def _relay(study: Study, change: Change) -> Study:
         place |= {"relay": _free(study, f"{feeder}-M"), "locked": False, "directional": False}
         place["assumed"] = tuple(dict.fromkeys((*like.assumed, "ct_ratio")))
         study = study.replace(relays=(*study.relays, like.model_copy(update=place)))
-    return _rebuilt(plant, study, change, lambda *both: with_new_zones(*both, change.moved))
+    return _rebuilt(plant, study, change, partial(with_new_zones, moved=change.moved))
 
 
 _EDITS: dict[Kind, Callable[[Study, Change], Study]] = {

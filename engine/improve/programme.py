@@ -101,6 +101,7 @@ class _Search:
         while True:
             made, fresh = frozenset(now.changes), dict[Changes, Option]()
             hope = {m: h for m, h in hope.items() if not m <= made and self.fits(made | m)}
+            hope |= {move: 0.0 for move in hope if self._hopeless(now, move)}
             while stale := self._likeliest(hope, fresh):
                 share = max(now.cost / (self.budget or 1), len(made) / len(self.pool))
                 tried = self.judge([made | move for move in stale], self._at(share, len(steps)))
@@ -116,6 +117,15 @@ class _Search:
                 for move, worth in hope.items()
                 if not worth and any(near.intersection(change.feeders) for change in move)
             }
+
+    def _hopeless(self, now: Option, move: Changes) -> bool:
+        """Say that a move cannot pay, as it only frees settings and they lose too little."""
+        ranking, trial = self.ranking, self.ranking.bench.known(now.changes)
+        if trial is None or any(c.kind not in ("setting_group", "directional") for c in move):
+            return False
+        most_mwh = (now.point or ranking.base).ens_mwh - trial.floor_mwh
+        added = tuple(move.difference(now.changes))
+        return Option(added, ranking.terms, saved_mwh=most_mwh).gain <= 0
 
     @staticmethod
     def _likeliest(hope: dict[Changes, float], fresh: dict[Changes, Option]) -> list[Changes]:

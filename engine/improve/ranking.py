@@ -181,7 +181,7 @@ def _ranked(
     found = candidates(Plant(bench.study), Switchboard(problem, chosen.settings), terms.own)
     least_mwh = max(unchanged.tolerance_mwh, _LEAST_MWH)
     ranking = Ranking(problem, bench, terms, tuple(found), limit_s, base, least_mwh)
-    sets = {each: (each.change,) for each in found}
+    sets: dict[Candidate, tuple[Change, ...]] = {each: (each.change,) for each in found}
     alone = bench.trials(list(sets.values()), workers, lambda s, text: progress(0.9 * s, text))
     tried = {each: [(sets[each], trial)] for each, trial in zip(found, alone, strict=True)}
     helped = {
@@ -189,7 +189,7 @@ def _ranked(
         for each, trial in zip(found, alone, strict=True)
         if each.helpers
         and ranking.option((), trial).saved_mwh <= least_mwh
-        and (trial.reasons or trial.points != unchanged.points)
+        and (each.change.kind != "tie" or trial.points != unchanged.points)
     }
     more = bench.trials(list(helped.values()), workers, lambda s, t: progress(0.9 + s / 10, t))
     saves = {e.change: ranking.option((), t).saved_mwh for e, t in zip(found, alone, strict=True)}

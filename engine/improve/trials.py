@@ -51,6 +51,8 @@ class Trial:
     tolerance_mwh: float = 0.0
     complete: bool = True
     time_s: float = 0.0
+    floor_mwh: float = 0.0
+    """What it would lose if no relay limited any output."""
 
     def within(self, limit_s: float) -> Point | None:
         """Return the solution that loses least, of those no slower than a limit."""
@@ -101,8 +103,9 @@ def trial(study: Study, changes: Collection[Change]) -> Trial:
     for number, own in enumerate(front.solutions, 1):
         held_s = objective_s(held, SetRelays(held.devices, own.settings)) if added else None
         points.append(Point(own.ens_mwh, held_s or own.objective_s, own.objective_s, number))
+    floor_mwh = problem.outages.ens_mwh(problem.outages.holding_pickup_a.max(axis=0) + 1)
     time_s = time.process_time() - started
-    return Trial(tuple(points), (), front.tolerance_mwh, front.complete, time_s)
+    return Trial(tuple(points), (), front.tolerance_mwh, front.complete, time_s, floor_mwh)
 
 
 _TRIAL = TypeAdapter(Trial)

@@ -23,6 +23,8 @@ SLOWER = (
     "settings that save any, against the unchanged farm at that same speed."
 )
 _NOTES = {
+    "setting_group": "Group 2 keeps the rules, but may clear faults more slowly than group 1: the "
+    "speed that is held is that of normal operation.",
     "directional": "It needs a voltage signal, and then no longer guards its cable against "
     "overload by the turbines.",
     "tie": "Check the route and its length: the study has no map.",
@@ -189,6 +191,8 @@ def why_not(ranking: Ranking, option: Option) -> str:
         return " ".join(option.reasons)
     if option.changes[0].kind == "relay" and not ranking.bench.study.scenarios:
         return "It saves nothing: generated outages already cut out just the failed section."
+    if option.changes[0].kind == "tie":
+        return "No outage gains from it: its strings have no room, or other ties do as much."
     return f"It saves under {rounding.mwh(ranking.least_mwh + 0.05)} a year, and no time."
 
 

@@ -148,9 +148,9 @@ def test_a_setting_group_says_who_changes_group_in_which_outage():
     ranking = ranked(study_of(SMALL))
     option = by_title(ranking.options)["Second setting group on FB"]
     changed = wording.changed_study(ranking, option)
-    assert list(wording.details(ranking.problem.study, changed, option.changes)) == [
+    assert next(wording.details(ranking.problem.study, changed, option.changes)) == (
         "Group 2 in FB, MB while TIE is closed. That is in the outages: A."
-    ]
+    )
 
 
 def test_a_locked_relay_is_left_alone():
