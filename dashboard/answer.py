@@ -78,7 +78,7 @@ def _best_month(work: Workspace) -> Figure:
         return Figure(label, "Not known", "add monthly wind on the page Your farm")
     mean = months["mean"]
     note = f"the calmest: {mean.min():.0%} of full output, against {mean.max():.0%} in the windiest"
-    return Figure(label, calendar.month_name[mean.index[mean.argmin()]], note)
+    return Figure(label, calendar.month_name[mean.index[int(mean.argmin())]], note)
 
 
 def _cards(work: Workspace) -> None:
