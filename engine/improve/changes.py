@@ -107,13 +107,14 @@ def _tie(study: Study, change: Change) -> Study:
     plant, (start, end) = Plant(study), change.at
     near = [row for row in study.sections if {row.from_bus, row.to_bus} & {start, end}]
     like = [row for row in study.sections if row.normally_open and row.length_km] or near
-    rating_a = {row.cable: row.rating_a for row in study.cables}
+    cables = [own for own in study.cables if any(row.cable == own.cable for row in like)]
+    best = max(cables or study.cables, key=lambda cable: cable.rating_a, default=None)
     tie = Section(
         section=_free(study, f"Tie-{start}-{end}"[:190]),
         from_bus=start,
         to_bus=end,
         length_km=change.length_km,
-        cable=max((row.cable for row in like), key=rating_a.__getitem__),
+        cable=best.cable if best else None,
         normally_open=True,
         assumed=change.assumed,
     )

@@ -133,7 +133,9 @@ def better_switched(plant: Plant, board: Switchboard, row: Scenario) -> Rows:
 
 def with_new_zones(before: Plant, after: Plant, row: Scenario, moved: str | None) -> Rows:
     """Divide an outage among the zones that a new or moved relay makes. It closes no other tie."""
-    guard = {bus.branch: bus.guard or "" for bus in after.topology.buses.values()}
+    guard = {
+        b: after.topology.buses[far].guard or "" for b, (_, far) in after.topology.branches.items()
+    }
     zones = list(_zones_out(before, row))
     for zone in (z for z in zones if z.sections and before.zone(z.relay) != after.zone(z.relay)):
         others = frozenset().union(*(other.dead for other in zones if other is not zone))

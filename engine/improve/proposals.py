@@ -122,9 +122,7 @@ def _relays(plant: Plant) -> Iterator[Change]:
             carried_mw.get(s, 0.0) for s in (plant.topology.relays[relay].branch, string.trunk[0])
         )
         path = plant.paths[plant.topology.relays[relay].far_bus]
-        nearer = [
-            s for s in path if s in plant.length_km and least_mw < carried_mw.get(s, 0) < most_mw
-        ]
+        nearer = [s for s in path if plant.divides(s) and least_mw < carried_mw.get(s, 0) < most_mw]
         if nearer and _is_free(plant, [relay]):
             yield _relay(plant, nearer[-1], relay)
 
@@ -163,8 +161,8 @@ def places(plant: Plant) -> dict[str, list[str]]:
     }
     sections = {s: far for s, far in on_strings.items() if s in plant.length_km}
     return {
-        "BUS": list(sections.values()),
-        "SECTION": [section for section in sections if section not in plant.relay_on],
+        "BUS": list(dict.fromkeys(sections.values())),
+        "SECTION": [s for s in sections if plant.divides(s) and s not in plant.relay_on],
         "RELAY": [relay for string in strings for relay in string.relays],
         "FEEDER": list(plant.strings),
     }

@@ -41,12 +41,17 @@ class Plant(Collector):
             key=lambda bus: sum(self.length_km[section] for section in paths[bus]),
         )
         whole_mw = self.normal_mw[head]
-        inner = {s: mw for s in paths[end] if 0 < (mw := self.normal_mw.get(s, 0.0)) < whole_mw}
+        single = (section for section in paths[end] if self.divides(section))
+        inner = {s: mw for s in single if 0 < (mw := self.normal_mw.get(s, 0.0)) < whole_mw}
         middle = min(
             inner, key=lambda s: (round(abs(inner[s] - whole_mw / 2), 6), inner[s]), default=None
         )
         relays = tuple(name for name in topology.relays if feeder in topology.path_to_grid(name))
         return String(relays, frozenset(paths), end, paths[end], middle)
+
+    def divides(self, branch: str) -> bool:
+        """Say whether a branch is a section with no other in parallel."""
+        return branch in self.length_km and branch not in self.topology.loop_of
 
     def feeders_at(self, branch: str) -> tuple[str, ...]:
         """Return the strings that a section lies on, or that a tie joins."""

@@ -47,6 +47,7 @@ def _runs(collector: Collector) -> list[_Run]:
         if bus.branch is None or bus.branch not in length_km:
             continue
         plain = bus.parent not in stops and forks[bus.parent] == 1
+        plain &= normal.loop_at.get(name) is normal.loop_at.get(bus.parent or "")
         run = reaching.get(bus.parent) if plain and bus.branch not in collector.relay_on else None
         if run is None:
             run = _Run([], next((heads[b] for b in collector.paths[name] if b in heads), None))
@@ -54,6 +55,10 @@ def _runs(collector: Collector) -> list[_Run]:
         run.sections.append(bus.branch)
         run.km += length_km[bus.branch]
         reaching[name] = run
+    for branch, (near, far) in normal.chords.items():
+        if branch in length_km and far in carrying and branch not in normal.ties:
+            feeder = next((heads[b] for b in collector.paths[near] if b in heads), None)
+            runs.append(_Run([branch], feeder, length_km[branch]))
     order = [None, *collector.feeders]
     return sorted((run for run in runs if run.km), key=lambda run: order.index(run.feeder))
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
+from windrelay.engine.network.circuit import section_ratings_a
 from windrelay.engine.network.states import State
 from windrelay.engine.network.topology import Topology, trace
 from windrelay.engine.study.model import Study
@@ -39,7 +40,9 @@ def feeders_of(study: Study, normal: Topology) -> dict[str, Feeder]:
     Work on one takes out the zone between its relay and the next ones. Where there are none, it
     takes out the first section alone, which is opened at its first turbine.
     """
-    sections, main = {row.section for row in study.sections}, main_transformers(study)
+    main = main_transformers(study)
+    # Opening one of several paths in parallel cuts nothing off, so none heads a feeder.
+    sections = {row.section for row in study.sections} - normal.loop_of.keys()
     above_transformer = {
         relay
         for bus in normal.buses.values()
@@ -113,8 +116,8 @@ class Collector:
     @cached_property
     def rated_mw(self) -> dict[str, tuple[float, float]]:
         """For each branch, the power that is surely within its rating, and the most that may be."""
-        rating_a = {cable.cable: cable.rating_a for cable in self.study.cables}
-        ends = {(row.section, row.from_bus): rating_a[row.cable] for row in self.study.sections}
+        rating_a = section_ratings_a(self.study)
+        ends = {(row.section, row.from_bus): rating_a[row.section] for row in self.study.sections}
         ends |= {(t.transformer, t.lv_bus): t.rated_a(t.lv_bus) for t in self.study.transformers}
         return {
             end[0]: (amps / most, amps / least)

@@ -74,7 +74,8 @@ def limits_by_bus(state: State, holds_a: Mapping[str, float]) -> dict[str, Limit
     found: dict[str, Limit] = {}
     for name, bus in state.topology.buses.items():
         before = Limit(1.0) if bus.parent is None else found[bus.parent]
-        found[name] = min([before, *on_branch.get(bus.branch, ())], key=lambda limit: limit.share)
+        own = (limit for branch in state.topology.carriers(name) for limit in on_branch[branch])
+        found[name] = min([before, *own], key=lambda limit: limit.share)
     return found
 
 

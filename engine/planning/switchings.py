@@ -79,8 +79,12 @@ class Switching:
         """The turbines that load trips would take at full output if nobody capped."""
         topology, tripped = self.state.topology, set(self.tripped_relays)
         live = (t for t in self.state.study.turbines if tripped and t.bus in topology.buses)
-        guards = ((topology.path_to_grid(topology.buses[t.bus].guard), t.rated_mw) for t in live)
-        return sum((mw for path, mw in guards if tripped.intersection(path)), 0.0)
+        guards, upstream = topology.in_series()
+
+        def is_cut_off(relay: str | None) -> bool:
+            return relay is not None and (relay in tripped or is_cut_off(upstream[relay]))
+
+        return sum((t.rated_mw for t in live if is_cut_off(guards[t.bus])), 0.0)
 
     @property
     def uncapped(self) -> Loss:
@@ -135,9 +139,9 @@ class Switching:
             if place and place.at_near_end and name in collector.feeders and place.far_bus in live:
                 steps.append(f"Open section {place.branch} at {place.far_bus} too.")
         closing = [
-            f"Close {bus.branch}, feeding {name} from {bus.parent}."
-            for name, bus in live.items()
-            if bus.branch in self.scenario.close
+            f"Close {branch}, feeding {far} from {near}."
+            for branch, (near, far) in self.state.topology.branches.items()
+            if branch in self.scenario.close
         ]
         if names := [collector.study.first_groups[r.relay].relay for r in self.state.second_groups]:
             steps.append(f"Change to the second setting group in {', '.join(names)}.")
