@@ -41,8 +41,7 @@ def choose_point() -> None:
 
 
 def choose_row() -> None:
-    selection = st.session_state[table_key].selection
-    for row in selection.rows or [row for row, _ in selection.cells]:
+    for row, _ in st.session_state[table_key].selection.cells:
         work.choose(table["solution"][row])
 
 
@@ -140,6 +139,6 @@ widgets.table(
     advice.main_columns(problem, table),
     key=table_key,
     on_select=choose_row,
-    selection_mode=["single-row", "single-cell"],
+    selection_mode="single-cell",
 )
 widgets.folded("For engineers: the proof, and the slowest trips", for_engineers)

@@ -121,7 +121,7 @@ class EnergyTables:
         factors = monthly_wind(self._problem.study)["mean"]
         if factors.empty:
             return self._at("wind", {"Mean": None})
-        low, high = factors.index[[factors.argmin(), factors.argmax()]]
+        low, high = factors.index[[int(factors.argmin()), int(factors.argmax())]]
         lowest, highest = f"Lowest ({MONTH_NAMES[low - 1]})", f"Highest ({MONTH_NAMES[high - 1]})"
         return self._at("wind", {lowest: low, "Mean": None, highest: high})
 
