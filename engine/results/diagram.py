@@ -158,6 +158,7 @@ class _Layout:
             if self.feeds[far][0] == near:
                 beside[far] += 1
                 y = self.at[far][1] + beside[far] * (1.0 if len(self.children[far]) > 1 else 0.8)
+                self.diagram.rows = max(self.diagram.rows, math.ceil(y) + 1)
                 corners = [(self.at[near][0], y), (self.at[far][0], y)]
                 self._along(name, near, far, [self.at[near], *corners, self.at[far]])
             elif not self._couple(name, near, far):

@@ -69,3 +69,11 @@ def test_the_parts_of_a_large_farm_show_every_row_once():
     assert [row for rows in diagram.parts.values() for row in rows] == list(range(45))
     assert max(map(len, diagram.parts.values())) <= MOST_ROWS
     assert all(diagram.part_with(relay.relay) for relay in study.relays)
+
+
+def test_a_parallel_transformer_is_drawn_apart_and_within_the_rows():
+    study = farm_of([2, 2])
+    (first,) = study.transformers
+    second = first.model_copy(update={"transformer": "Second"})
+    diagram = diagram_of(study.replace(transformers=(first, second)))
+    assert diagram.middles[first.transformer][1] < diagram.middles["Second"][1] <= diagram.rows - 1
