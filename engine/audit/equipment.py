@@ -15,7 +15,7 @@ from windrelay.engine.rules.damage import withstands
 
 
 def _guard_of(state: State, branch: str) -> str | None:
-    return next(bus.guard for bus in state.topology.buses.values() if bus.branch == branch)
+    return state.topology.buses[state.topology.branches[branch][1]].guard
 
 
 def overloads(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
@@ -69,3 +69,13 @@ def unchecked_inrush(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
         ):
             why = f"no studied relay lies between {row.transformer} and the grid"
             yield not_checked("inrush", why, "Add the relay on the grid's side.")
+
+
+def unchecked_parallel(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
+    """Paths in parallel, of which a faulted one is fed backward through the others."""
+    guarded = {relay.branch for relay in problem.study.relays}
+    for branches in dict.fromkeys(o.branches for s in problem.states for o in s.topology.loops):
+        if guarded.intersection(branches):
+            why = f"a fault in one of {', '.join(branches)} is also fed backward through the others"
+            remedy = "Clear it with differential protection, or directional relays that look back."
+            yield not_checked("parallel_paths", why, remedy)

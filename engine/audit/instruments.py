@@ -108,5 +108,5 @@ def unspecified_timing(problem: Problem, relays: SetRelays) -> Iterator[Finding]
                 f"its pickup, where its timing is not specified. If it is flat there: "
                 f"{found.message}",
                 remedy="Test the relay at that current, or give it a saturation_multiple of "
-                f"{end:g} and solve again: those settings hold either way.",
+                f"{end:g} and solve again: its curve is then taken as flat.",
             )

@@ -29,6 +29,7 @@ _WARNINGS = (
     equipment.overloads,
     equipment.unchecked_damage,
     equipment.unchecked_inrush,
+    equipment.unchecked_parallel,
 )
 _ONCE_PER_RELAY = ("sympathetic_trip", "cable_withstand", "through_fault")
 _ALIKE_IN_OUTAGES = (

@@ -28,7 +28,10 @@ RULES = {
     "left_out": "Faults that no setting can see",
     "sympathetic_trip": "Sympathetic trips",
     "ct_adequacy": "Current transformers",
+    "parallel_paths": "Faults inside paths in parallel",
 }
+ONLY_IF_FOUND = ("parallel_paths",)
+"""Rules that nothing can pass, and that most farms never meet."""
 _NEED_NETWORK = (
     "normal_load",
     "overload",

@@ -9,6 +9,7 @@ from windrelay.engine.cli import arguments
 from windrelay.engine.cli.output import note, print_json, progress_bar
 from windrelay.engine.errors import StudyError
 from windrelay.engine.files import read_bytes, write_file
+from windrelay.engine.formats.pandapower_json import unfinished_import
 from windrelay.engine.formats.writer import workbook_bytes, write_study
 from windrelay.engine.improve.wording import known_section
 from windrelay.engine.methods.fronts import front_of, instant_front
@@ -130,7 +131,19 @@ def configure_export(parser: ArgumentParser) -> None:
 def export(args: Namespace) -> int:
     """Write a study as a workbook, a zip or a folder of CSV files."""
     _refuse_to_replace(args)
-    study = arguments.study_from(args)
+    try:
+        study = arguments.study_from(args)
+    except StudyError as error:
+        if (unfinished := unfinished_import(args.study)) is None:
+            raise
+        write_study(unfinished, args.output)
+        for warning in unfinished.warnings:
+            note(f"Warning: {warning}")
+        faults = [str(issue) for issue in error.issues if issue not in unfinished.warnings]
+        note("\n".join(["The study is not yet valid. Complete it:", *faults]))
+        if args.set or args.outages:
+            note("--set and --outages were not applied.")
+        return _written(args, to_complete=faults)
     write_study(with_outages(study) if args.outages else study, args.output)
     return _written(args)
 

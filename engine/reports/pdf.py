@@ -258,7 +258,10 @@ class _Sections:
             "study enforces gives an error if broken, and any other a warning."
         )
         yield from self.section("Audit", lead)
-        checks = self.tables["Checks"].assign(holds_when=[statements.HOLDS_WHEN[r] for r in RULES])
+        by_title = {title: statements.HOLDS_WHEN[rule] for rule, title in RULES.items()}
+        checks = self.tables["Checks"].assign(
+            holds_when=self.tables["Checks"]["check"].map(by_title)
+        )
         yield table(
             checks[["check", "holds_when", "status"]],
             bold=np.flatnonzero(checks["status"] != "passed").tolist(),

@@ -37,6 +37,7 @@ HOLDS_WHEN = {
     "sympathetic_trip": "No healthy relay trips on backfeed within cti_s of the faulted one.",
     "ct_adequacy": "Fn × (internal + rated burden) / (internal + actual burden) ≥ 20 and the "
     "high-set MC. Its rating is over a hundredth of the greatest fault.",
+    "parallel_paths": "Left to differential or reverse-looking protection.",
 }
 RULES_OF_THUMB = (
     "The defaults of these keys are rules of thumb, not a standard's figures. Check each against "

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from windrelay.engine.audit.report import SEVERITIES, Audit
-from windrelay.engine.audit.rules import RULES
+from windrelay.engine.audit.rules import ONLY_IF_FOUND, RULES
 from windrelay.engine.audit.wording import counted as counted
 from windrelay.engine.audit.wording import some_of
 from windrelay.engine.problem.finding import Finding
@@ -88,6 +88,8 @@ def checklist_table(audit: Audit) -> pd.DataFrame:
     rows = []
     for rule, title in RULES.items():
         own = [finding for finding in audit.findings if finding.rule == rule]
+        if rule in ONLY_IF_FOUND and not own:
+            continue
         found = [finding.severity for finding in own]
         parts = [counted(found.count(s), s) for s in SEVERITIES[:2] if s in found]
         if "not checked" in found:

@@ -1,5 +1,6 @@
 """Locks, the fewest changes, and relay models."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import pytest
@@ -11,7 +12,7 @@ from windrelay.engine.curves import STANDARD_CURVES
 from windrelay.engine.formats.reader import with_locks
 from windrelay.engine.methods.repair import fewest_changes
 from windrelay.engine.problem.build import build_problem
-from windrelay.engine.results.device_sheets import device_sheet
+from windrelay.engine.results.device_sheets import device_notes, device_sheet
 from windrelay.engine.study.schema import StoredSetting
 from windrelay.engine.study.setting import in_service, redialled
 
@@ -158,3 +159,87 @@ def test_a_hand_edit_stays_on_the_devices_steps():
     assert redialled(relay, setting, "curve", "EI") == Setting("FA", "EI", 0.1, 2, 80, 2)
     with pytest.raises(StudyError, match=r"does not accept MC 2\.2"):
         redialled(relay, setting, "mc", 2.2)
+
+
+def three_stages(**changes):
+    setting = Setting("", "VI", 0.2, 1.3, 13.5, 1, 2450, "NI", 0.11, 22)
+    return [replace(setting, relay=name, **changes) for name in ("FA", "MA", "FB", "MB")]
+
+
+@pytest.mark.parametrize(
+    "model, earth_ct, expected",
+    [
+        ("SEL-751", "", "50P1P 122.50|50P1D 0.00|51G1C C1|51G1P 1.10|51G1TD 0.11"),
+        ("SEL-751-1A", 50, "50P1P 24.50|50P1D 0.00|51N1C C1|51N1P 0.44|51N1TD 0.11"),
+        (
+            "ABB-615",
+            400,
+            "Start value 24.50|Operate delay time 20|Operating curve type IEC Norm. inv.|"
+            "Start value 0.055|Time multiplier 0.11",
+        ),
+    ],
+)
+def test_sheets_carry_the_high_set_and_earth_stages(model, earth_ct, expected):
+    study = study_of(with_column(with_models(model), "relays", "earth_ct_ratio", {}, earth_ct))
+    sheet = device_sheet(study, three_stages())[3:8]
+    assert "|".join(sheet["parameter"] + " " + sheet["entry"]) == expected
+    assert ("not confirmed" in " ".join(device_notes(study, three_stages()))) == ("SEL" in model)
+
+
+def test_a_high_set_that_the_study_switches_off_is_on_the_sheet():
+    sheet = device_sheet(study_of(with_models("SEL-751"), format=2), three_stages(high_set_a=None))
+    assert sheet.loc[3, ["parameter", "entry"]].tolist() == ["50P1P", "OFF"]
+
+
+@pytest.mark.parametrize(
+    "model, fingerprint",
+    [("ABB-615", "f447e559633e"), ("ABB-615-v3", "5b9d8e92b3f9"), ("SEL-751", "56a9b30eacdd")],
+)
+def test_a_released_model_fills_in_nothing_new(model, fingerprint):
+    """The fingerprints are those that the first release gives."""
+    assert study_of(with_models(model)).fingerprint.startswith(fingerprint)
+
+
+def one_pair(model, current_a, primary, backup):
+    return study_of(
+        {
+            "relays": f"relay,ct_ratio,model,min_time_s\nP,200,{model},0.03\nB,2005,{model},0.03",
+            "faults": "fault,primary,primary_current_a,backup,backup_current_a\n"
+            f"F,P,{current_a},B,{current_a}",
+            "settings": f"relay,curve,tms,mc\nP,NI,{primary}\nB,NI,{backup}",
+        }
+    )
+
+
+def test_the_abb_measures_only_fifty_times_its_ct():
+    # With a 200 A CT and MC 2, 18 kA is 45 times the pickup, but reads as 25. At TMS 0.05 that is
+    # 0.105 s for 0.088 s. The backup takes 0.289 s, so 200 ms becomes 183 ms.
+    study = one_pair("ABB-615", 18_000, "0.05,2", "0.1,0.84")
+    assert "is 0.183 s" in next(f.message for f in check(study).findings if f.rule == "margin")
+    unlimited = tuple(r.model_copy(update={"measuring_limit_mc": 100}) for r in study.relays)
+    assert check(study.replace(relays=unlimited)).count("error") == 0
+
+
+@pytest.mark.parametrize("backup_tms, relies", [(0.1, True), (0.11, False)])
+def test_settings_say_when_they_rely_on_the_sels_curve_beyond_30(backup_tms, relies):
+    # Flat from 30 times its pickup, P would take 0.099 s for 0.088 s.
+    audit = check(one_pair("SEL-751", 18_000, "0.05,2", f"{backup_tms},0.84"))
+    found = [f for f in audit.findings if "rely on P's curve" in f.message]
+    assert (audit.count("error"), [f.severity for f in found]) == (0, ["warning"] * relies)
+
+
+def test_a_hand_edit_turns_and_switches_the_new_stages():
+    relay, (setting, *_) = study_of(with_models("ABB-615")).relays[0], three_stages()
+    assert redialled(relay, setting, "high_set_a", None) == replace(setting, high_set_a=None)
+    assert redialled(relay, setting, "earth_pickup_a", 22.5).earth_pickup_a == 22.5
+    off = redialled(relay, setting, "earth_curve", None)
+    assert off == Setting("FA", "VI", 0.2, 1.3, 13.5, 1, 2450)
+    on = redialled(relay, off, "earth_curve", "EI")
+    assert on == replace(off, earth_curve="EI", earth_tms=0.05, earth_pickup_a=1)
+    for dial, value, hint in (
+        ("high_set_a", 4100, "100 to 4000 A"),
+        ("earth_pickup_a", 22.2, "nearest are 22 or 22.5 A"),
+        ("earth_tms", 0.0, "0.05 to 15"),
+    ):
+        with pytest.raises(StudyError, match=hint):
+            redialled(relay, setting, dial, value)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from support import (
+    ROOT,
     SMALL,
     aracati_problem,
     edited,
@@ -13,11 +14,12 @@ from support import (
     thesis,
     with_column,
 )
-from windrelay.engine import Setting, StudyError, check, front, solve
+from windrelay.engine import Setting, StudyError, check, front, load_study, solve
 from windrelay.engine.audit.report import audit_settings
-from windrelay.engine.audit.rules import RULES
+from windrelay.engine.audit.rules import ONLY_IF_FOUND, RULES
 from windrelay.engine.formats.reader import with_options
-from windrelay.engine.results.audit_tables import checklist_table
+from windrelay.engine.reports.decisions import read_decision
+from windrelay.engine.results.audit_tables import checklist_table, grouped
 
 # SMALL behind a 20 MVA transformer. At 10 kV the grid is j0.1 Ω, the transformer j0.5 Ω and each
 # section j1 Ω, so the fault currents are 9,623 A at G, 3,608 A at A1 and 2,221 A at A2.
@@ -111,7 +113,7 @@ PLANTED = {
 }
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", [rule for rule in RULES if rule not in ONLY_IF_FOUND])
 def test_a_planted_fault_is_found(rule):
     severity, relay, scenario, plant = PLANTED[rule]
     found = [f for f in audited(**plant).findings if f.rule == rule]
@@ -143,7 +145,7 @@ def test_missing_data_is_never_a_pass():
     faults = "fault,primary,primary_current_a,backup,backup_current_a\nF,MA,3000,FA,3000"
     table = checklist_table(audited({"relays": FARM["relays"], "faults": faults}))
     passed = {
-        rule for rule, status in zip(RULES, table["status"], strict=True) if status == "passed"
+        rule for rule, status in zip(RULES, table["status"], strict=False) if status == "passed"
     }
     assert passed == {"margin", "no_pickup", "sensitivity", "range", "left_out", "ct_adequacy"}
     (finding,) = audited(edited(FARM, "cables", "400,20", "400,")).findings
@@ -185,3 +187,49 @@ def test_zone_end_faults_constrain_the_optimiser(method):
     free, bound = (study_of(tables, zone_end_faults=key, **options) for key in ("no", "yes"))
     assert messages(check(free, solve(free, method=method).settings), "reach")
     assert not messages(check(bound, solve(bound, method=method).settings), "reach")
+
+
+def test_a_ct_by_hand():
+    # 20 × (2 + 10) / (2 + 14) = 15. With 4 VA it is 40, which a high-set at 45 times passes.
+    assert "up to 15.0 times" in messages(audited(**PLANTED["ct_adequacy"][3]), "ct_adequacy")
+    text = messages(audited(FA={"high_set_a": 4500}), "ct_adequacy")
+    assert "up to 40.0 times its rating, and needs 45 for its high-set" in text
+    # 9,623 A times c is over a hundred times the 100 A of the CTs at G.
+    found = audited(options={"voltage_factor": 1.1}).findings
+    assert {f.relay for f in found if f.rule == "ct_adequacy"} == {"FA", "FB", "LV"}
+
+
+def test_a_ct_without_its_data_is_not_checked():
+    tables = {**FARM, "relays": FARM["relays"].replace("10,2,4", "10,2,", 1)}
+    (finding,) = audited(tables).findings
+    assert finding.severity == "not checked" and "missing for FA" in finding.message
+
+
+def test_paths_in_parallel_are_not_checked():
+    twin = FARM["transformers"].splitlines()[1].replace("T,", "T2,", 1)
+    audit = audited({**FARM, "transformers": f"{FARM['transformers']}{twin}\n"})
+    assert "T, T2" in messages(audit, "parallel_paths")
+    assert len(checklist_table(audit)) == len(checklist_table(audited())) + 1
+
+
+def test_a_transfer_that_is_not_held_is_a_cap_where_output_is_curtailed():
+    # MB carries 2 MW at 10 kV, 116 A. 120 A holds 98% of 1.05 times that.
+    audit = audited(options={"above_limit": "curtailed"}, MB={"mc": 1.2})
+    assert "the output behind MB must be capped at 98%" in messages(audit, "transferred_load")
+
+
+def test_a_string_is_energised_at_once():
+    audit = check(load_study(ROOT / "tests" / "fixtures" / "answers" / "string-inrush"))
+    (finding,) = (f for f in audit.findings if f.rule == "inrush")
+    assert finding.relay == "FA" and "the 6 transformer" in finding.message
+
+
+def test_the_thesis_model_on_aracati_is_warned_of_rule_by_rule():
+    """Independent programs found three relays that trip on energising, and nine in outages."""
+    stored = read_decision("", (ROOT / "tests" / "fixtures" / "format-1.windrelay").read_bytes())
+    study = stored.study.replace(turbines=load_study("aracati-full").turbines)
+    groups = {group.rule: group for group in grouped(study, check(study, stored.chosen))}
+    inrush = groups["inrush"].findings
+    assert (sum(not f.scenario for f in inrush), len({f.relay for f in inrush})) == (3, 9)
+    assert [(f.primary, f.relay) for f in groups["selectivity"].findings] == [("R1B", "R1A")]
+    assert not any("/" in f.message for group in groups.values() for f in group.findings)

@@ -1,9 +1,12 @@
+import json
+
 import pytest
 from openpyxl import load_workbook
 
 from support import ROOT, SMALL, write_folder
 from windrelay.engine import load_study
 
+THREE_STAGES = ROOT / "tests" / "fixtures" / "format-2.windrelay"
 SETTINGS = "Relay;Curve;TMS;MC\nFA;ni;0,2;2\nMA;NI;0,05;1,5\nFB;NI;0,2;2\nMB;NI;0,05;1,5\n"
 
 
@@ -79,3 +82,34 @@ def test_compare_over_seeds_with_fronts(windrelay, farm):
         and 0 < first["hypervolume_pct"] <= 100 + 1e-6
     )
     assert set(first["attainment"]) == {"best", "median", "worst"}
+
+
+def test_check_takes_a_saved_decision_and_repairs_each_stage(windrelay, tmp_path):
+    status, out, _ = windrelay("check", THREE_STAGES)
+    assert status == 0 and "0 errors" in out and "--all prints them" in out
+    assert windrelay("check", THREE_STAGES, "--set", "cti_s=1")[0] == 2
+    content = json.loads(THREE_STAGES.read_bytes())
+    rows = {row["relay"]: row for row in content["settings"]}
+    rows["R2"]["high_set_a"], rows["R4"]["earth_tms"], rows["R7"]["tms"] = 5000, 0.05, 0.06
+    (tmp_path / "today.json").write_text(json.dumps(content))
+    status, out, _ = windrelay(
+        "check", THREE_STAGES, "--settings", tmp_path / "today.json", "--repair"
+    )
+    assert status == 1 and out.splitlines()[-3:] == [
+        "  R2: high-set 5,000 A to 7,592 A",
+        "  R4: earth TMS 0.05 to 0.09",
+        "  R7: TMS 0.06 to 0.1",
+    ]
+
+
+def test_a_report_replaces_only_a_report_and_keeps_a_decision(windrelay, farm, tmp_path):
+    other, book, saved = tmp_path / "other.xlsx", tmp_path / "r.xlsx", tmp_path / "d.windrelay"
+    windrelay("export", farm, "-o", other)
+    before = other.read_bytes()
+    status, _, err = windrelay("report", farm, "-o", other)
+    assert status == 2 and "may be a study" in err and other.read_bytes() == before
+    assert [windrelay("report", farm, "-o", book)[0] for _ in range(2)] == [0, 0]
+    for note in ("first", "second", "second", "third"):
+        assert windrelay("report", farm, "-o", saved, "--note", note)[0] == 0
+    notes = [json.loads(path.read_bytes())["note"] for path in sorted(tmp_path.glob("d.*"))]
+    assert notes == ["first", "second", "third"]
