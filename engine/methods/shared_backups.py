@@ -11,6 +11,7 @@ from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import Solution, accept
 from windrelay.engine.proof import exact, shared
 from windrelay.engine.proof.choices import NoneExistError, TooLargeError
+from windrelay.engine.search.layout import layout_of
 
 
 def fastest_shared(problem: Problem) -> Solution | None:
@@ -19,6 +20,8 @@ def fastest_shared(problem: Problem) -> Solution | None:
     Raises ``NoneExistError`` if it proves that there are none.
     """
     if exact.has_custom_curves(problem) or not (problem.study.has_network or len(problem.couples)):
+        return None
+    if exact.is_radial(problem, layout_of(problem)):
         return None
     try:
         settings, gap_s = shared.optimum(problem)
