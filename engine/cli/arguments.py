@@ -83,9 +83,9 @@ def study_from(args: Namespace) -> Study:
     return study
 
 
-def problem_from(args: Namespace) -> Problem:
+def problem_from(args: Namespace, study: Study | None = None) -> Problem:
     """Build the problem that the arguments name, and say what it leaves out."""
-    problem = build_problem(study_from(args))
+    problem = build_problem(study or study_from(args))
     if label := generated_note(problem.study):
         note(label)
     if problem.study.has_network and (why := why_no_outages(problem.study)):

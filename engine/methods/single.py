@@ -95,7 +95,8 @@ def _dispatch(problem: Problem, request: Request, progress: Progress) -> Solutio
         if request.method == "exact":
             raise
     if binary_count(problem) > MILP_BINARIES:
-        return _search(problem, request, progress)
+        found = _search(problem, request, progress)
+        return proven(found) if found.objective_s - (found.lower_bound_s or 0) < SAME else found
     return _milp_then_search(problem, request, progress)
 
 

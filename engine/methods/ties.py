@@ -1,7 +1,9 @@
 """Among equally fast settings, those that lose least energy."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -11,10 +13,13 @@ from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.problem.solution import SAME, Solution, accept
 from windrelay.engine.proof import exact
-from windrelay.engine.proof.choices import TooLargeError
+from windrelay.engine.proof.choices import Choices, TooLargeError, choices_of
 from windrelay.engine.proof.whole_front import checked_front
+from windrelay.engine.search.layout import Costs, Layout, layout_of
 from windrelay.engine.search.margins import Margins
 from windrelay.engine.study.setting import Setting
+
+_MOST_TRIES = 12
 
 
 def could_lose_less(problem: Problem, solution: Solution) -> bool:
@@ -54,20 +59,33 @@ def least_energy(problem: Problem, fastest: Solution, margins: Margins) -> Solut
 
 
 def polished(problem: Problem, solution: Solution) -> Solution:
-    """Raise each pickup in turn as far as that saves energy and costs no time."""
-    settings, devices = solution.settings, problem.devices
-    for relay in range(len(settings)) if could_lose_less(problem, solution) else ():
-        tap = devices.nearest_tap(relay, settings[relay].mc)
-        holds_a = problem.outages.holding_pickup_a[:, relay].max()
-        top, step = min(devices.first_tap_holding(relay, holds_a), problem.highest_tap[relay]), 1
-        while step and tap < top:  # In doubling steps, then in halving ones.
-            higher = min(tap + step, top)
-            raised = replace(settings[relay], mc=float(devices.taps[relay][higher]))
-            tried = SetRelays(devices, (*settings, raised))
-            if objective_s(problem, tried) > solution.objective_s + SAME or violations(
+    """Give each relay in turn the highest pickup that costs no time, on any curve."""
+    if not could_lose_less(problem, solution):
+        return solution
+    layout, relays = layout_of(problem), SetRelays(problem.devices, solution.settings)
+    for own in choices_of(problem, layout):
+        for setting in islice(_as_fast(layout, own, relays), _MOST_TRIES):
+            tried = SetRelays(problem.devices, (*relays.settings, setting))
+            if objective_s(problem, tried) < solution.objective_s + SAME and not violations(
                 problem, tried
             ):
-                top, step = higher - 1, step // 2
-            else:
-                settings, tap, step = tried.settings, higher, step * 2
-    return solution if settings is solution.settings else with_settings(problem, solution, settings)
+                relays = tried
+                break
+    return with_settings(problem, solution, relays.settings)
+
+
+def _as_fast(layout: Layout, own: Choices, relays: SetRelays) -> Iterator[Setting]:
+    """Yield a relay's settings that hold more, cost no more and keep their links, best first."""
+    time_s, every = relays.time_s(layout.relay, layout.current_a), np.arange(len(own))
+    below, above = (
+        layout.relay[end] == own.relay for end in (layout.backup_point, layout.primary_point)
+    )
+    tms = own.least_tms(layout.backup_point[below], time_s[layout.primary_point[below], None])[:, 0]
+    now_s = Costs(layout, own.costly)(time_s[own.costly, None])
+    latest_s = time_s[layout.backup_point[above], None] - layout.cti_s + SAME
+    holds_a = np.minimum(own.pickup_a, own.problem.outages.holding_pickup_a[:, own.relay].max())
+    good = np.isfinite(tms) & (holds_a > relays.pickup_a[own.relay])
+    good &= own.cost_s(every, tms) - own.price_s <= now_s + SAME
+    good &= (own.time_s(layout.primary_point[above], every, tms) <= latest_s).all(axis=0)
+    for k in every[good][np.lexsort((own.pickup_a[good], -holds_a[good]))]:
+        yield own.setting(own.curve[k], own.gamma[k], own.tap[k], tms[k])

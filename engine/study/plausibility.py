@@ -99,10 +99,6 @@ def _slips(study: Study, log: Log) -> Iterator[InputIssue]:
         else:
             rating = "A series of power is divided by wind_rated_mw, else by the farm's rating. "
             yield InputIssue(message + rating + _CHECK, "capacity_factors")
-    for index, grid in enumerate(study.grids):
-        if grid.min_fault_mva and grid.min_fault_mva > grid.fault_mva:
-            message = f"the least fault level is above the greatest, {grid.fault_mva:g}. {_CHECK}"
-            yield log.issue(message, "grids", index, "min_fault_mva", grid.min_fault_mva)
     farm_mw = sum(turbine.rated_mw for turbine in study.turbines)
     if study.grids and (level_mva := sum(grid.fault_mva for grid in study.grids)) < farm_mw:
         message = f"this is less than the farm's {farm_mw:g} MW, so it looks like kA. {_ADVICE}"

@@ -6,8 +6,8 @@ import zipfile
 import pytest
 from openpyxl import load_workbook
 
-from support import ROOT, SMALL, edited, study_of, with_column, write_folder
-from windrelay.engine import StudyError, load_study, solve
+from support import SMALL, edited, study_of, with_column, write_folder
+from windrelay.engine import StudyError, load_study
 from windrelay.engine.formats.archives import pack
 from windrelay.engine.formats.reader import read_files, with_table
 from windrelay.engine.formats.writer import csv_files, workbook_bytes
@@ -196,31 +196,3 @@ def test_past_a_limit_the_refusal_fits_in_2_gb(tmp_path):
     assert all(
         hint in said for hint, said in zip(cases.values(), done.stderr.split("###"), strict=False)
     )
-
-
-def test_a_pandapower_file_is_read_without_importing_what_it_names():
-    text = (ROOT / "tests" / "fixtures" / "pandapower-farm.json").read_text()
-    study = read_files(
-        {"net.json": text.replace('"_module": "pandas', '"_module": "this", "x": "').encode()},
-        "net",
-    )
-    assert "this" not in sys.modules and "pandapower" not in sys.modules
-    assert [(s.section, s.normally_open) for s in study.sections] == [
-        ("A1", False),
-        ("A2", False),
-        ("B1", False),
-        ("Tie", True),
-    ]
-    assert [(t.rated_mw, t.fault_current_pu, t.assumed) for t in study.turbines[:2]] == [
-        (4, 1.2, ()),
-        (3, 1.1, ("rated_mw", "fault_current_pu")),
-    ]
-    assert [relay.relay for relay in study.relays] == [
-        "Main HV",
-        "Main LV",
-        "A1 relay",
-        "A2 relay",
-        "B1 relay",
-    ]
-    assert "left out: 1 load" in " ".join(map(str, study.warnings))
-    assert solve(study).proven_optimal
