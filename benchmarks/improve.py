@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from windrelay.engine import Study, front, load_study
 from windrelay.engine.cli.output import print_table
 from windrelay.engine.improve import wording
+from windrelay.engine.improve.changes import Change
 from windrelay.engine.improve.programme import programme
 from windrelay.engine.improve.proposals import own_change
 from windrelay.engine.improve.ranking import Ranking, Terms, rank
@@ -55,37 +56,42 @@ def ranked(what: str, study: Study, limit_s: float = 0.0) -> Ranking:
         return rank(Bench(study), problem, chosen, terms)
 
 
-def plan(what: str, ranking: Ranking, budget: float) -> None:
+def plan(ranking: Ranking, budget: float) -> None:
     """Print a programme."""
-    with timed(what):
+    with timed("Its programme"):
         found = programme(ranking, budget)
     print(wording.basis(ranking)[0], wording.programme_summary(found))
     print_table(wording.programme_table(found))
 
 
-def as_built(study: Study, ranking: Ranking) -> None:
-    """Print what the built relays, and the five ties of its single outages, give the bare farm."""
-    built, plant = Plant(study), Plant(ranking.bench.study)
+def as_built(study: Study) -> list[Change]:
+    """Return the built relays, and the five ties of the single outages, as changes."""
+    built, plant = Plant(study), Plant(bare(study))
     ties = {tie for row in study.scenarios if row.group == "single" for tie in row.close}
-    changes = [own_change(plant, "tie", study.branch_ends[tie]) for tie in ties] + [
-        own_change(plant, "relay", [built.topology.relays[string.relays[1]].branch])
-        for string in built.strings.values()
+    sections = [built.topology.relays[own.relays[1]].branch for own in built.strings.values()]
+    return [own_change(plant, "tie", study.branch_ends[tie], 1.0) for tie in ties] + [
+        own_change(plant, "relay", [section]) for section in sections
     ]
-    option = ranking.option(changes, trial(plant.study, changes))
-    print(f"As built: it {wording.benefit(ranking, option)}." if option.point else "Too slow.")
+
+
+def rebuild(study: Study) -> None:
+    """Make programmes for the bare farm at its own speed, and at the built changes' best."""
+    plan(ranked("Bare, at its own speed", bare(study)), BUDGET)
+    changes = as_built(study)
+    built = trial(bare(study), changes)
+    ranking = ranked("Bare, at the built speed", bare(study), built.points[-1].held_s)
+    print(f"As built, it {wording.benefit(ranking, ranking.option(changes, built))}.")
+    plan(ranking, BUDGET)
 
 
 def main() -> None:
     """Measure with an empty cache."""
     study = load_study("aracati-full")
-    built = ranked("aracati-full, ranked", study)
-    print(wording.headline(built))
+    ranking = ranked("aracati-full, ranked", study)
+    print(wording.headline(ranking))
     ranked("Again, from the cache", study)
-    plan("Its programme", built, 100_000.0)
-    for what, limit_s in (("its own speed", 0.0), ("the built farm's speed", built.limit_s)):
-        ranking = ranked(f"Bare, at {what}", bare(study), limit_s)
-        plan("Its programme", ranking, BUDGET)
-    as_built(study, ranking)
+    plan(ranking, 100_000.0)
+    rebuild(study)
 
 
 if __name__ == "__main__":

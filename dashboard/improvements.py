@@ -138,8 +138,10 @@ class Improvements:
         form = row.selectbox("Change", list(FORMS), format_func=_FORMS.__getitem__, width=230)
         words = FORMS[form]
         labels = ("From bus", "To bus") if form == "tie" else map(str.capitalize, words)
+        at_bus = {t.bus: f"{t.bus} ({t.turbine})" for t in plant.study.turbines}
+        shown = (lambda bus: at_bus.get(bus, bus)) if form == "tie" else str
         names = [
-            row.selectbox(label, places(plant)[word], width=150) or ""
+            row.selectbox(label, places(plant)[word], format_func=shown, width=170) or ""
             for label, word in zip(labels, words, strict=True)
         ]
         number = partial(row.number_input, value=None, max_value=1e9, format="%.10g", width=150)

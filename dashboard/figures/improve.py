@@ -28,11 +28,13 @@ def ranking_figure(options: Sequence[Option], years: float) -> go.Figure:
             y=list(own),
             customdata=[[position] for position in own],
             text=[f"{mwh(o.saved_mwh)}, payback {payback(o)}" for o in own.values()],
-            textposition="auto",
+            textposition="outside",
+            cliponaxis=False,
+            textfont={"color": GREY},
             orientation="h",
             name=name,
             marker_color=colour,
-            unselected={"marker": {"opacity": 0.6}},
+            unselected={"marker": {"opacity": 1}, "textfont": {"color": GREY}},
             hoverinfo="none",
         )
     labels = [
@@ -40,6 +42,7 @@ def ranking_figure(options: Sequence[Option], years: float) -> go.Figure:
         for position, option in shown
     ]
     figure.update_yaxes(tickvals=list(range(len(shown))), ticktext=labels, zeroline=False)
+    figure.update_xaxes(range=[0, 1.45 * options[0].saved_mwh])  # Room for the words.
     return figure.update_layout(
         yaxis_range=[len(shown) - 0.4, -0.6], barmode="overlay", showlegend=True
     )

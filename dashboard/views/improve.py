@@ -60,7 +60,13 @@ def show_options(ranking: Ranking) -> None:
         figure = ranking_figure(saving, ranking.terms.years)
         picked = partial(pick_bar, offered)
         widgets.chart(figure, chart_key, on_select=picked, selection_mode="points")
-    st.caption(plain(" ".join(wording.basis(ranking))))
+    notes = wording.basis(ranking)
+    if ranking.slower:
+        notes.append(
+            f"{len(ranking.slower)} more would save energy with slower settings, which you can "
+            "allow under Prices, costs and speed."
+        )
+    st.caption(plain(" ".join(notes)))
     if offered:
         numbers = {option.title: number for number, option in enumerate(offered, 1)}
         title = str(answers[picked_key] if answers.get(picked_key) in numbers else offered[0].title)
@@ -84,7 +90,10 @@ def show_tables(ranking: Ranking) -> None:
     if ranking.slower:
         st.markdown(wording.SLOWER)
         widgets.table(wording.options_table(ranking, ranking.slower, len(ranking.options) + 1))
-    for heading, options in (("Cannot be made safe", ranking.unsafe), ("No gain", ranking.idle)):
+    for heading, options in (
+        ("No safe settings were found", ranking.unsafe),
+        ("No gain", ranking.idle),
+    ):
         if options:
             whys = (f"{option.title}: {wording.why_not(ranking, option)}" for option in options)
             st.markdown(f"**{heading}**\n\n{bullets(whys)}")

@@ -25,7 +25,7 @@ from windrelay.engine.workers import Workers
 
 NOT_EXACT = (
     "The exact method cannot solve it, as it has custom curves or a relay with several backups. "
-    "A search would blur the saving."
+    "A search gives no figure sure enough to buy on."
 )
 _WORTH_WORKERS_S = 3.0
 """About what starting them costs."""
