@@ -13,6 +13,7 @@ from windrelay.engine.errors import NoSolutionError, StudyError
 from windrelay.engine.methods import single
 from windrelay.engine.methods.conflicts import proven_impossible, require_possible
 from windrelay.engine.methods.request import NotApplicableError, Request
+from windrelay.engine.methods.shared_backups import fastest_shared, losing_least
 from windrelay.engine.problem.diagnose import require_pickups
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import SAME, Front, Solution, accept, undominated
@@ -201,11 +202,16 @@ def _searched_front(problem: Problem, request: Request, progress: Progress) -> F
             and exact.has_custom_curves(raised)
         ):
             return single.fastest(raised, request, report)
-        if start and len(raised.couples):
-            try:
+        try:
+            if request.method == "auto" and (shared := fastest_shared(raised)):
+                best = losing_least(raised, shared)  # With pickups raised, it proves nothing.
+                return replace(best, proven_optimal=False, lower_bound_s=None) if start else best
+            if start and len(raised.couples):
                 require_possible(raised)
-            except NoneExistError:
-                raise NoSolutionError([]) from None
+        except NoneExistError:
+            if start is None:
+                raise
+            raise NoSolutionError([]) from None
         started = time.perf_counter()
         solution = request.search(raised, rng).run(start.settings if start else None, report)
         return replace(solution, solve_time_s=time.perf_counter() - started)
@@ -216,7 +222,11 @@ def _searched_front(problem: Problem, request: Request, progress: Progress) -> F
             whole = whole_front(problem, layout_of(problem))
             if whole.complete:
                 solutions = tuple(
-                    single.bounded(s, float(whole.cost_s[whole.ens_mwh <= s.ens_mwh + 1e-6][0]))
+                    s
+                    if s.proven_optimal
+                    else single.bounded(
+                        s, float(whole.cost_s[whole.ens_mwh <= s.ens_mwh + 1e-6][0])
+                    )
                     for s in solutions
                 )
     return Front(solutions=solutions, method=solutions[-1].method)

@@ -11,6 +11,7 @@ from windrelay.engine.errors import NoSolutionError
 from windrelay.engine.methods import ties
 from windrelay.engine.methods.conflicts import proven_impossible, require_possible
 from windrelay.engine.methods.request import NotApplicableError, Request
+from windrelay.engine.methods.shared_backups import fastest_shared, losing_least
 from windrelay.engine.problem.diagnose import require_pickups
 from windrelay.engine.problem.earth import with_earth
 from windrelay.engine.problem.model import Problem
@@ -92,6 +93,8 @@ def _dispatch(problem: Problem, request: Request, progress: Progress) -> Solutio
     try:
         return _exact(problem)
     except NotApplicableError:
+        if shared := fastest_shared(problem):
+            return losing_least(problem, shared)
         if request.method == "exact":
             raise
     if binary_count(problem) > MILP_BINARIES:
