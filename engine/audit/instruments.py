@@ -78,35 +78,40 @@ def current_transformers(problem: Problem, relays: SetRelays) -> Iterator[Findin
         yield not_checked("ct_adequacy", why, f"Fill in {_CT_COLUMNS} in relays.")
 
 
-def _unspecified_from(relay: Relay) -> float:
+def _timed_to(relay: Relay) -> float:
+    """Return the multiple of its pickup beyond which a relay's time is in doubt."""
     model = model_of(relay)
-    return (model and not relay.saturation_multiple and model.timed_to_multiple) or np.inf
+    end = (model and model.timed_to_multiple) or np.inf
+    return end if (relay.saturation_multiple or np.inf) >= end else np.inf
 
 
-def _flattened(problem: Problem) -> Problem:
-    ends = np.array([_unspecified_from(relay) for relay in problem.study.relays])
-    devices = replace(problem.devices, saturation=np.minimum(problem.devices.saturation, ends))
-    return replace(problem, devices=devices, earth=problem.earth and _flattened(problem.earth))
+def _other_way(problem: Problem) -> Problem:
+    """Make each doubtful curve flat if the study has it falling, and falling if flat."""
+    ends, taken = np.array(list(map(_timed_to, problem.study.relays))), problem.devices.saturation
+    saturation = np.where(np.isinf(ends), taken, np.where(taken > ends, ends, np.inf))
+    devices = replace(problem.devices, saturation=saturation)
+    return replace(problem, devices=devices, earth=problem.earth and _other_way(problem.earth))
 
 
 def unspecified_timing(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
-    """Rules that hold only if a curve goes on falling where its maker no longer specifies it."""
-    ends = {r.relay: end for r in problem.study.relays if (end := _unspecified_from(r)) < np.inf}
-    if not ends:
+    """Rules that hold only if a curve falls, or is flat, where its maker does not specify it."""
+    doubtful = {r.relay: r for r in problem.study.relays if _timed_to(r) < np.inf}
+    if not doubtful:
         return
-    flat = _flattened(problem)
+    flat = {name for name, r in doubtful.items() if r.saturation_multiple == _timed_to(r)}
+    other = _other_way(problem)
     known = {(f.rule, f.relay, f.primary) for f in violations(problem, relays)}
-    for found in violations(flat, SetRelays(flat.devices, relays.settings)):
-        name = found.primary or found.relay
-        if name in ends and (found.rule, found.relay, found.primary) not in known:
-            end = ends.pop(name)
+    for found in violations(other, SetRelays(other.devices, relays.settings)):
+        # A margin shrinks if its backup turns out faster, or its primary slower.
+        name = found.relay if found.relay in flat else found.primary or found.relay
+        if name in doubtful and (found.rule, found.relay, found.primary) not in known:
+            end, shape = _timed_to(doubtful.pop(name)), "being flat" if name in flat else "falling"
             yield replace(
                 found,
                 rule="range",
                 severity="warning",
-                message=f"These settings rely on {name}'s curve still falling beyond {end:g} times "
-                f"its pickup, where its timing is not specified. If it is flat there: "
-                f"{found.message}",
-                remedy="Test the relay at that current, or give it a saturation_multiple of "
-                f"{end:g} and solve again: its curve is then taken as flat.",
+                message=f"These settings rely on {name}'s curve {shape} beyond {end:g} times its "
+                f"pickup, where its timing is not specified. Otherwise: {found.message}",
+                remedy=f"Test the relay at that current. Give it a saturation_multiple of {end:g} "
+                "if it is flat there, and none if not.",
             )

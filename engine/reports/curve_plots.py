@@ -11,10 +11,10 @@ from windrelay.engine.reports.typesetting import BOLD, FONT, WIDTH, drawable, wr
 from windrelay.engine.results.looks import LOOKS, colour_of
 from windrelay.engine.results.time_current import Plot, Trace, log_ticks
 
-_LEFT, _GAP, _HIGH, _TITLE, _AXIS = 28.0, 12.0, 172.0, 20.0, 24.0
+_LEFT, _GAP, _HIGH, _TITLE, _AXIS = 28.0, 12.0, 164.0, 20.0, 24.0
 _SIZE, _LEADING, _KEY = 6.0, 7.4, 18.0
 _DASHES = {"solid": [], "dash": [4, 2], "dot": [1, 1.5], "dashdot": [5, 1.5, 1, 1.5]}
-_CORNERS = {
+_CORNERS: dict[str, list[tuple[float, float]]] = {
     "triangle-down": [(-1, 0.7), (1, 0.7), (0, -1)],
     "triangle-up": [(-1, -0.7), (1, -0.7), (0, 1)],
     "triangle-left": [(0.7, -1), (0.7, 1), (-1, 0)],

@@ -80,7 +80,7 @@ def _amperes(current_a: float) -> str:
 
 def _binding(limits: Limits) -> Limits:
     """Of limits that differ only by rounding, keep the first: that of normal operation."""
-    rounded = replace(limits, current_a=limits.current_a.round(9), time_s=limits.time_s.round(9))
+    rounded = replace(limits, current_a=limits.current_a.round(5), time_s=limits.time_s.round(9))
     return rounded.binding()
 
 
@@ -236,7 +236,8 @@ class _Bounds:
         )
         row, current_a = np.repeat(np.arange(len(couples)), _SAMPLES + 1), grid_a.ravel()
         wait_s = dials.time_s(couples.primary[row], current_a) + self.problem.options.cti_s
-        row, current_a, wait_s = (x[np.isfinite(wait_s)] for x in (row, current_a, wait_s))
+        trips = np.isfinite(wait_s)
+        row, current_a, wait_s = row[trips], current_a[trips], wait_s[trips]
 
         def why(k: int) -> str:
             primary, state = couples.primary[row[k]], couples.state[row[k]]
@@ -300,7 +301,7 @@ def _high_sets(problem: Problem, relays: SetRelays) -> Iterator[Bound]:
         low_a, high_a, step_a = (relay.ct_ratio * mc for mc in high_set_range(relay))
         floor_a = floors.current_a[k]
         tight = set_a is None or set_a - step_a <= floor_a
-        found = [(f"> {_amperes(floor_a)}", tight, title, _because(floors)(k))]
+        found = [(f"> {floor_a:,.1f} A", tight, title, _because(floors)(k))]
         if np.isfinite(close_in_a[index]):
             useless = set_a is None and max(floor_a + step_a, low_a) > close_in_a[index]
             reason = "a solid fault just past it, in normal operation; above that it is off"

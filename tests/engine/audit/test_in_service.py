@@ -243,3 +243,11 @@ def test_a_hand_edit_turns_and_switches_the_new_stages():
     ):
         with pytest.raises(StudyError, match=hint):
             redialled(relay, setting, dial, value)
+
+
+def test_settings_say_when_they_rely_on_the_sels_curve_being_flat():
+    # At 45 times its pickup, B takes 0.298 s if flat from 30, else 0.265 s. P takes 0.088 s.
+    study = one_pair("SEL-751", 18_000, "0.05,2", "0.15,0.2")
+    flat = study.relays[1].model_copy(update={"saturation_multiple": 30})
+    audit = check(study.replace(relays=(study.relays[0], flat)))
+    assert not audit.count("error") and "rely on B's curve being flat" in audit.findings[0].message
