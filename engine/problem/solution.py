@@ -35,6 +35,8 @@ class Solution:
     """No settings have a lower objective; on a front, none that lose as little energy."""
     evaluations: int | None = None
     solve_time_s: float = 0.0
+    speed: str = "thesis"
+    """The study's key, which says what ``objective_s`` is."""
 
     @property
     def gap(self) -> float | None:
@@ -75,6 +77,7 @@ def accept(problem: Problem, settings: Sequence[Setting], method: str) -> Soluti
         slowest_relay=None if slowest is None else problem.devices.names[slowest],
         slowest_time_s=0.0 if slowest is None else float(own_s[slowest]),
         method=method,
+        speed=problem.options.speed,
     )
 
 

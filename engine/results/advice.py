@@ -17,7 +17,7 @@ from windrelay.engine.results.speed import speed_of
 
 FASTEST, RECOMMENDED, MOST_ROBUST = "Fastest", "Recommended", "Most robust"
 _LEAST_SPAN_S = 0.005
-"""A front narrower than this counts as this wide: no energy is given up for half a millisecond."""
+"""Mean clearing times span at least this: no energy is given up for half a millisecond."""
 
 
 def recommended(solutions: Sequence[Solution]) -> int:
@@ -28,7 +28,7 @@ def recommended(solutions: Sequence[Solution]) -> int:
     if len(solutions) == 1:
         return 0
     time_s, ens_mwh = np.array([(s.objective_s, s.ens_mwh) for s in solutions]).T
-    span_s = max(np.ptp(time_s), _LEAST_SPAN_S)
+    span_s = max(np.ptp(time_s), _LEAST_SPAN_S * (solutions[0].speed == "clearing"))
     gain = (ens_mwh[0] - ens_mwh) / np.ptp(ens_mwh) - (time_s - time_s[0]) / span_s
     return int(np.flatnonzero(gain > gain.max() - SAME)[-1])
 

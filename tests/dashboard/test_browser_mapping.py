@@ -3,6 +3,7 @@ from playwright.sync_api import expect
 from support import SMALL, study_of
 from support.spreadsheets import own_grids, workbook_of
 from windrelay.engine import front
+from windrelay.engine.results.rounding import about, mwh
 
 
 def test_a_workbook_with_its_own_headings_and_units_reaches_a_chosen_solution(visit):
@@ -20,6 +21,6 @@ def test_a_workbook_with_its_own_headings_and_units_reaches_a_chosen_solution(vi
     visitor.sees("this column is ignored: 'Drum'")
     visitor.go("Trade-off")
     visitor.press("Fastest")
-    expect(visitor.sidebar).to_contain_text(f"{fastest.ens_mwh:,.1f} MWh")
+    expect(visitor.sidebar).to_contain_text(mwh(fastest.ens_mwh))
     visitor.go("Settings")
-    visitor.sees(f"{fastest.objective_s:.4f} s")
+    visitor.sees(f"{about(fastest.objective_s, 4, 3)} s")

@@ -121,7 +121,7 @@ def test_the_recommendation_is_the_knee():
 @pytest.mark.parametrize("span_s, position", [(0.08, 1), (0.0008, 2)])
 def test_energy_is_not_given_up_for_a_speed_that_nobody_could_measure(span_s, position):
     points = [(0.237, 680), (0.237 + 0.1 * span_s, 570), (0.237 + span_s, 420)]
-    solutions = [SimpleNamespace(objective_s=s, ens_mwh=mwh) for s, mwh in points]
+    solutions = [SimpleNamespace(objective_s=s, ens_mwh=mwh, speed="clearing") for s, mwh in points]
     assert advice.recommended(solutions) == position
 
 
