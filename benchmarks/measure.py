@@ -11,26 +11,34 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 from large_farm import large_farm
 from page_changes import page_changes
+from proofs import against_brute_force
 from textbook import TextbookDeLp
+from waits import commands, first_screen, spread
 
 from windrelay.engine import Solution, Study, front, load_study, solve
 from windrelay.engine.comparison.runs import compare_methods
 from windrelay.engine.formats.reader import with_table
+from windrelay.engine.methods.fronts import front_of
 from windrelay.engine.methods.request import Request
 from windrelay.engine.methods.single import solve_problem
 from windrelay.engine.problem.build import build_problem
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import accept
 from windrelay.engine.proof.milp import Milp
+from windrelay.engine.reports.content import Report
+from windrelay.engine.reports.workbook import workbook_report
+from windrelay.engine.results.advice import numbered
 from windrelay.engine.search.solvers import Solver, find_solver
 from windrelay.engine.study.cases import CASES
 
 ROOT = Path(__file__).resolve().parents[1]
+Result = TypeVar("Result")
 
 
 def _case(name: str) -> Study:
@@ -119,43 +127,63 @@ def meshed(args: argparse.Namespace) -> None:
         print(f"{folder.name}: {'; '.join(parts)}")
 
 
-def interactive(args: argparse.Namespace) -> None:
-    """What a visitor waits for on the aracati sample."""
-    study = load_study("aracati")
-    print(f"currents and complete front: {_seconds(lambda: front(study), 5):.2f} s")
+def rules(args: argparse.Namespace) -> None:
+    """The methods on aracati-full with its phase stage alone, currents included."""
+    study = load_study("aracati-full", {"stages": "phase"})
+    best = solve(study)
+    print(f"solve: {best.objective_s:.5f} s, found in {_seconds(lambda: solve(study), 5):.2f} s")
+    print(f"front: {front(study).size:,} points in {_seconds(lambda: front(study), 5):.2f} s")
+    print(f"robust DE-LP-DFS: {_seconds(lambda: front(study, method='de-lp-dfs')):.1f} s")
+    runs = compare_methods(build_problem(study), ["de-lp-dfs"], 30, False).runs
+    over = np.array([run.objective_s for run in runs], dtype=float) / best.objective_s - 1
     print(
-        "currents and robust DE-LP-DFS: "
-        f"{_seconds(lambda: front(study, method='de-lp-dfs'), 3):.1f} s"
+        f"DE-LP-DFS: {(over <= 0.01).sum()} of 30 seeds within 1%, the worst {over.max():.2%} over"
     )
+
+
+def proofs(args: argparse.Namespace) -> None:
+    """exact and milp against brute force, on small random studies."""
+    for (kind, ending), count in sorted(against_brute_force(args.seeds).items()):
+        print(f"{kind}: {ending}, {count}")
+
+
+def waits(args: argparse.Namespace) -> None:
+    """What a user waits for on aracati-full."""
+    for action, times in (*commands(), *first_screen()):
+        print(f"{action}: {spread(times)}")
     for action, seconds in page_changes().items():
         print(f"{action}: {seconds:.2f} s")
 
 
-def _one_size(blocks: int) -> str:
-    study, started = large_farm(blocks), time.perf_counter()
-    found = front(study)
-    whole_s, peak_mb = time.perf_counter() - started, _peak_mb()
-    return (
-        f"{blocks} blocks: front of {found.size:,} points in {found.solve_time_s:.2f} s, "
-        f"{whole_s:.1f} s with its currents, {peak_mb:.0f} MB"
-    )
+def _one_size(blocks: int) -> tuple[list[float], str]:
+    """Return the seconds for currents, front, audit and workbook."""
+    study, marks = large_farm(blocks, "aracati-full", doubles=11), [time.perf_counter()]
+    problem = build_problem(study)
+    marks.append(time.perf_counter())
+    found = front_of(problem, Request())
+    marks.append(time.perf_counter())
+    labelled = numbered(found.solutions)
+    report = Report(problem=problem, front=labelled, label="Solution 1", chosen=found.solutions[0])
+    errors = report.audit.count("error")
+    marks.append(time.perf_counter())
+    workbook_report(report)
+    marks.append(time.perf_counter())
+    return np.diff(marks).tolist(), f"{found.size:,} points, {errors} errors, {_peak_mb():.0f} MB"
 
 
-def _in_a_fresh_process(work: Callable[[int], str], size: int) -> None:
+def _in_a_fresh_process(work: Callable[[int], Result], size: int) -> Result:
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        print(pool.submit(work, size).result())
+        return pool.submit(work, size).result()
 
 
 def scale(args: argparse.Namespace) -> None:
-    """A farm of ten blocks against one block."""
-    problems = [build_problem(large_farm(blocks)) for blocks in (1, 10)]
-    times = [
-        [solve_problem(problem, Request()).solve_time_s for problem in problems] for _ in range(9)
-    ]
-    small_s, large_s = np.median(times, axis=0)
-    print(f"solve: {small_s * 1e3:.0f} ms and {large_s * 1e3:.0f} ms, {large_s / small_s:.1f}×")
+    """A farm of ten blocks against one block: currents, front, audit and workbook."""
+    totals_s = []
     for blocks in (1, 10):
-        _in_a_fresh_process(_one_size, blocks)
+        times, facts = _in_a_fresh_process(_one_size, blocks)
+        totals_s.append(sum(times))
+        print(f"{blocks} blocks: {' + '.join(f'{t:.2f}' for t in times)} s; {facts}")
+    print(f"together {totals_s[1] / totals_s[0]:.0f}×")
 
 
 def _load_wind(years: int) -> str:
@@ -177,11 +205,13 @@ def _load_wind(years: int) -> str:
 def wind(args: argparse.Namespace) -> None:
     """Loading a 10-minute wind series."""
     for years in (5, 10, 20):
-        _in_a_fresh_process(_load_wind, years)
+        print(_in_a_fresh_process(_load_wind, years))
 
 
 if __name__ == "__main__":
-    benchmarks = {f.__name__: f for f in (quality, speed, custom, meshed, interactive, scale, wind)}
+    benchmarks = {
+        f.__name__: f for f in (quality, speed, custom, meshed, rules, proofs, waits, scale, wind)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "names", nargs="*", metavar="NAME", help=f"default: all of {', '.join(benchmarks)}"
@@ -189,6 +219,7 @@ if __name__ == "__main__":
     parser.add_argument(
         "--systems", type=Path, help="a folder of meshed studies, such as the IEEE systems"
     )
+    parser.add_argument("--seeds", type=int, default=2_000, help="for proofs; default: 2000")
     arguments = parser.parse_args()
     for benchmark in arguments.names or benchmarks:
         print(f"## {benchmarks[benchmark].__doc__}")
