@@ -3,6 +3,7 @@
 import ast
 import re
 import shlex
+import tomllib
 
 import pytest
 
@@ -103,3 +104,10 @@ def test_the_walk_through_runs(tmp_path, monkeypatch):
 def test_the_python_example_runs(capsys):
     exec(re.search(r"```python\n(.*?)```", doc("commands.md"), re.DOTALL)[1], {})
     assert "2.1030" in capsys.readouterr().out
+
+
+def test_every_subpackage_is_installed():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    files = (file for top in ("dashboard", "data", "engine") for file in (ROOT / top).rglob("*.py"))
+    folders = {".".join(("windrelay", *file.relative_to(ROOT).parent.parts)) for file in files}
+    assert set(listed) == folders
