@@ -120,7 +120,7 @@ def _study(tables: Tables, name: str) -> Study:
     breakers |= {(names[tie], buses.name(tie)) for tie in buses.ties if is_breaker(tie)}
     kv = {n: buses.kv(e, "bus" if e.kind == "switch" else "from_bus") for e, n in names.items()}
     keys: dict[str, object] = {"frequency_hz": tables.value("f_hz") or 50.0}
-    if _is_isolated(study):
+    if not _lacks_voltages(study) and _is_isolated(study):
         keys["stages"] = ("phase", "high_set")
         tables.notes.append(
             "no winding earths the collector, so no earth stage is set. If an earthing transformer "

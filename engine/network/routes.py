@@ -2,11 +2,13 @@
 
 A *route* feeds each busbar through one of its paths, so that every relay has one backup again. The
 other paths are either still in service, sharing the current, or out. What holds on every route
-holds for every backup, and with any one path alone.
+holds for every backup, and with any of the paths out.
 """
 
 from collections.abc import Iterator
 from itertools import product
+
+from scipy.cluster.hierarchy import DisjointSet
 
 from windrelay.engine.network.topology import Topology, lay_out
 from windrelay.engine.study.loops import Loop
@@ -15,7 +17,7 @@ from windrelay.engine.study.model import Study
 
 def routes(study: Study, topology: Topology) -> Iterator[tuple[Topology, tuple[str, ...]]]:
     """Yield each route, with a branch of each path that is out. A radial network has none."""
-    choices = [list(_choices(level)) for level in _levels(study, topology) if level]
+    choices = [dict.fromkeys(_choices(level)) for level in _levels(study, topology) if level]
     for picks in product(*choices) if choices else ():
         chosen, out = (frozenset().union(*(pick[k] for pick in picks)) for k in (0, 1))
         firsts = (
@@ -43,9 +45,27 @@ def _levels(study: Study, topology: Topology) -> tuple[list[Loop], list[Loop]]:
 
 
 def _choices(loops: list[Loop]) -> Iterator[tuple[frozenset[str], frozenset[str]]]:
-    """Yield the branches chosen and those out, taking the first path of each loop, and so on."""
-    every = frozenset(name for loop in loops for path in loop.paths for name in path.branches)
-    for k in range(max(len(loop.paths) for loop in loops)):
-        chosen = frozenset().union(*(loop.paths[k % len(loop.paths)].branches for loop in loops))
-        yield chosen, frozenset()
-        yield chosen, every - chosen
+    """Yield the branches chosen and those out: each loop's first choice together, and so on."""
+    options = [list(_options(loop)) for loop in loops]
+    for k in range(max(map(len, options))):
+        chosen, out = zip(*(own[k % len(own)] for own in options), strict=True)
+        yield frozenset().union(*chosen), frozenset().union(*out)
+
+
+def _options(loop: Loop) -> Iterator[tuple[frozenset[str], frozenset[str]]]:
+    """Take each path with all the others, and alone. A tie carries most with one side's all out.
+
+    Options alternate between none out and some, so that those of different loops line up.
+    """
+    sides = []
+    for tie in loop.ties:
+        joined = DisjointSet(bus for other in loop.ties for bus in other[:2])
+        for other in (other for other in loop.ties if other is not tie):
+            joined.merge(other.start, other.end)
+        for side in map(joined.subset, tie[:2]):
+            sides.append(tuple(path for path in loop.paths if side.intersection(path[:2])))
+    for path in loop.paths:
+        others = tuple(other for other in loop.paths if other is not path)
+        for out in dict.fromkeys([others, *(side for side in sides if side and path not in side)]):
+            yield path.branches, frozenset()
+            yield path.branches, frozenset().union(*(other.branches for other in out))

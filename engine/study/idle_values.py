@@ -1,12 +1,10 @@
 """Warnings about values that are valid, but that do nothing where they stand."""
 
 from collections.abc import Iterator
-from statistics import fmean
 
 from windrelay.engine.errors import InputIssue
 from windrelay.engine.study.log import Log
 from windrelay.engine.study.model import Study
-from windrelay.engine.study.output import has_spread
 
 _UNUSED = "It is not used."
 
@@ -48,11 +46,3 @@ def _in_tables(study: Study) -> Iterator[tuple[str, str, list[int], str]]:
         "than computed. Its own impedance is not known."
     )
     yield "transformers", "vector_group", rows, why
-    months = study.capacity_factors
-    if rows := [i for i, month in enumerate(months) if month.spread and not has_spread(month)]:
-        first = months[rows[0]]
-        why = (
-            f"its mean, {fmean(first.spread):.3f}, is not the month's capacity factor, "
-            f"{first.capacity_factor:.3f}, so Weibull wind takes its place."
-        )
-        yield "capacity_factors", "spread", rows, why

@@ -13,7 +13,7 @@ VOLTAGE_TOLERANCE = 0.15
 """Windings are often rated some way off their bus's nominal voltage."""
 _RATIO_TOLERANCE = 0.025
 _IN_PARALLEL = (
-    "are in parallel. The rules hold for faults beyond them, with all in service or any one alone. "
+    "are in parallel. The rules hold for faults beyond them, whichever of them are in service. "
     "Not checked: a fault inside one is also fed backward through the others, which only "
     "differential or reverse-looking protection clears selectively. For one alone to carry the "
     "whole output, list that outage in scenarios."

@@ -1,13 +1,22 @@
 """Our currents against pandapower's. It pins an older pandas, so CI runs this apart."""
 
+import copy
+import itertools
 import math
 
+import numpy as np
 import pandapower as pp
 import pytest
+from pandapower.networks import create_cigre_network_mv
 from pandapower.shortcircuit import calc_sc
 
-from windrelay.engine import load_study
+from support import ROOT
+from support.substations import plant_of
+from windrelay.engine import check, load_study, solve
+from windrelay.engine.network.earth import EarthFaults
+from windrelay.engine.network.nodal import Faults, Sites
 from windrelay.engine.network.states import states_of
+from windrelay.engine.network.topology import trace
 
 STUDY = load_study("aracati", {"fault_position": 1})
 STATES = {state.name: state for state in states_of(STUDY)}
@@ -120,3 +129,144 @@ def test_a_network_saved_by_pandapower_is_imported(tmp_path):
     pp.to_json(net, str(tmp_path / "net.json"))
     imported = states_of(load_study(tmp_path / "net.json"))[0]
     assert imported.branch_load_a["S2-3", "B2"] == pytest.approx(STATES[None].relay_load_a["R2"])
+
+
+def as_we_model_it(net):
+    """Drop what windrelay leaves out, and put the slack behind the grid's impedance."""
+    flow = copy.deepcopy(net)
+    flow.line["c_nf_per_km"] = 0.0
+    grid = flow.ext_grid.loc[0]
+    slack, x_pu = pp.create_bus(flow, flow.bus.vn_kv[grid.bus]), 1 / math.hypot(1, grid.rx_max)
+    pp.create_impedance(flow, slack, grid.bus, grid.rx_max * x_pu, x_pu, grid.s_sc_max_mva)
+    flow.ext_grid.loc[0, "bus"] = slack
+    return flow
+
+
+def branch_amperes(net, current):
+    """Return results by branch and bus. ``current`` is i for a load flow, and ikss for a fault."""
+    found = {}
+    for table, sides in (("line", ("from", "to")), ("trafo", ("hv", "lv"))):
+        results = net[f"res_{table}" + "_sc" * (current == "ikss")]
+        for (index, row), side in itertools.product(net[table].iterrows(), sides):
+            end = row["name"], net.bus.name[row[f"{side}_bus"]]
+            found[end] = 1e3 * results[f"{current}_{side}_ka"][index]
+    return found
+
+
+def greatest_load_a(net):
+    """Return each end's greater current: at full output without load, or at peak load in a calm."""
+    extremes = []
+    for off in ("load", "sgen"):
+        flow = as_we_model_it(net)
+        flow[off]["in_service"] = False
+        pp.runpp(flow, numba=False, tolerance_mva=1e-9)
+        extremes.append(branch_amperes(flow, "i"))
+    return {end: max(each[end] for each in extremes) for end in extremes[0]}
+
+
+def assert_agreement(state, net, buses):
+    """Compare both ends of every line and transformer, with the turbines stopped and running."""
+    circuit, theirs = state.circuit, greatest_load_a(net)
+    ends = {end: k for k, end in enumerate(state.branch_load_a) if end in theirs}
+    assert len(ends) >= 10
+    for end in ends:
+        assert state.branch_load_a[end] == pytest.approx(theirs[end], rel=1e-5, abs=1e-3), end
+    net = copy.deepcopy(net)
+    net.line["endtemp_degree"], net.sgen["in_service"] = 20.0, False
+    if (net.switch.et == "b").all():  # pandapower has no branch results beside such switches.
+        for switch in net.switch.itertuples():
+            pp.create_line_from_parameters(net, switch.bus, switch.element, 1, 0, 1e-5, 0, 1)
+        net.switch, net.line["endtemp_degree"] = net.switch.iloc[:0], 20.0
+    for running in (False, True):
+        for turbine in state.study.turbines if running else ():
+            mva, at = turbine.rated_mw * turbine.fault_current_pu, net.bus.name == turbine.bus
+            pp.create_ext_grid(net, net.bus.index[at][0], s_sc_min_mva=mva, rx_min=0)
+        faults = Faults(circuit, running=running, least=True)
+        for bus in buses:
+            calc_sc(net, bus=net.bus.index[net.bus.name == bus][0], case="min", branch_results=True)
+            theirs, site = branch_amperes(net, "ikss"), Sites.at(np.array([circuit.buses[bus]]))
+            ours = abs(faults.phasor_a(np.array(list(ends.values())), site))
+            assert ours == pytest.approx([theirs[end] for end in ends], rel=1e-5, abs=1e-3), bus
+
+
+def in_pandapower(study):
+    net, (grid,) = pp.create_empty_network(), study.grids
+    bus = {name: pp.create_bus(net, at.kv, name=name) for name, at in trace(study).buses.items()}
+    levels = {"s_sc_max_mva": grid.fault_mva, "s_sc_min_mva": grid.level_mva(least=True)}
+    pp.create_ext_grid(net, bus[grid.bus], rx_max=grid.r_over_x, rx_min=grid.r_over_x, **levels)
+    for t in study.transformers:
+        resistance_pct = t.impedance_pct * t.r_over_x / math.hypot(1, t.r_over_x)
+        plate = (t.rated_mva, t.hv_kv, t.lv_kv, resistance_pct, t.impedance_pct, 0, 0)
+        ends = bus[t.hv_bus], bus[t.lv_bus]
+        pp.create_transformer_from_parameters(net, *ends, *plate, name=t.transformer)
+    for row in (row for row in study.sections if not row.normally_open):
+        ends, cable = (bus[row.from_bus], bus[row.to_bus]), study.cables[0]
+        if row.length_km:
+            plate = (row.length_km, cable.r_ohm_per_km, cable.x_ohm_per_km, 0, 0.6)
+            pp.create_line_from_parameters(net, *ends, *plate, name=row.section)
+        else:
+            pp.create_switch(net, *ends, "b", type="CB", name=row.section)
+    for turbine in study.turbines:
+        pp.create_sgen(net, bus[turbine.bus], turbine.rated_mw, sn_mva=turbine.rated_mw, k=1.2)
+    return net
+
+
+def imported(net, tmp_path):
+    pp.to_json(net, str(tmp_path / "net.json"))
+    return load_study(tmp_path / "net.json")
+
+
+@pytest.mark.parametrize("name", ["parallel-transformers", "closed-bus-tie", "open-bus-tie"])
+def test_two_transformers(name):
+    study = load_study(ROOT / "tests" / "fixtures" / "networks" / name)
+    assert_agreement(states_of(study)[0], in_pandapower(study), ["A", "a2", "b1"])
+
+
+@pytest.mark.parametrize("name", ["three busbar sections", "a double circuit"])
+def test_paths_in_parallel_as_given_and_as_imported(name, tmp_path):
+    study = plant_of(name)
+    net = in_pandapower(study)
+    for ours in (study, imported(net, tmp_path)):
+        assert_agreement(states_of(ours)[0], net, ["A", "b1"])
+
+
+@pytest.mark.parametrize("resources", ["pv_wind", "all"])
+def test_the_cigre_mv_network_with_wind(resources, tmp_path):
+    net = create_cigre_network_mv(with_der=resources)
+    net.storage = net.storage.iloc[:0]
+    study = imported(net, tmp_path)
+    assert (len(study.loads), len(study.turbines)) == (len(net.load), len(net.sgen))
+    assert_agreement(states_of(study)[0], net, ["Bus 1", "Bus 7", "Bus 14"])
+    assert check(study, solve(study).settings).count("error") == 0
+
+
+def test_taps_reactive_power_and_an_unloaded_tertiary(tmp_path):
+    net = in_pandapower(plant_of("a double circuit"))
+    tap = {"tap_side": "hv", "tap_neutral": 0, "tap_pos": -3, "tap_step_percent": 1.25}
+    plate = (132, 33, 11, 63, 50, 20, 12, 6, 18, 0.4, 0.3, 0.5, 0, 0)
+    buses = (*net.trafo.loc[0, ["hv_bus", "lv_bus"]], pp.create_bus(net, 11, name="Third"))
+    pp.create_transformer3w_from_parameters(net, *buses, *plate, tap_changer_type="Ratio", **tap)
+    net.trafo["in_service"], net.sgen["q_mvar"], net.sgen["sn_mva"] = False, -1.5, 4.5
+    state, flow = states_of(imported(net, tmp_path))[0], as_we_model_it(net)
+    pp.runpp(flow, numba=False)
+    ours = [state.relay_load_a[f"trafo3w0 {side}"] for side in ("HV", "LV")]
+    assert ours == pytest.approx(1e3 * flow.res_trafo3w.loc[0, ["i_hv_ka", "i_mv_ka"]], rel=1e-5)
+
+
+@pytest.mark.parametrize("neutral", [{"rn_ohm": 15.0}, {"xn_ohm": 8.0}])
+def test_the_earth_fault_current_of_an_imported_network(neutral, tmp_path):
+    net = in_pandapower(plant_of("twin cables on one breaker"))
+    zero = {"vk0_percent": 10.0, "vkr0_percent": 0.5, "mag0_percent": 1e9, "mag0_rx": 0.0}
+    for table, values in {
+        "trafo": {"vector_group": "Dyn", "si0_hv_partial": 0.9, "xn_ohm": 0.0, **zero, **neutral},
+        "line": {"r0_ohm_per_km": 0.4, "x0_ohm_per_km": 0.3, "c0_nf_per_km": 0.0},
+        "ext_grid": {"x0x_min": 1.0, "r0x0_min": 0.1},
+    }.items():
+        net[table] = net[table].assign(**values)
+    net.line["endtemp_degree"] = 20.0
+    circuit = states_of(imported(net, tmp_path))[0].circuit
+    at = net.bus.index[net.bus.name == "a2"][0]
+    calc_sc(net, bus=at, fault="1ph", case="min")
+    site = Sites.at(np.array([circuit.buses["a2"]]))
+    ours_a = abs(EarthFaults(circuit, running=False, least=True).fault_a(site, 0.0))
+    assert ours_a == pytest.approx([1e3 * net.res_bus_sc.ikss_ka[at]], rel=1e-3)
