@@ -5,6 +5,7 @@ import streamlit as st
 from windrelay.dashboard import frame, widgets
 from windrelay.dashboard.figures.relays import trip_times_figure
 from windrelay.dashboard.widgets import plain
+from windrelay.engine.audit.wording import sentence_case
 from windrelay.engine.results import device_sheets, scope
 from windrelay.engine.results.bounds import BOUNDS_MEANING, bounds_table
 from windrelay.engine.results.columns import HEADINGS
@@ -45,7 +46,7 @@ def bounds() -> None:
         lines.append(f"\n**{stage} stage. {dial}: {value}**\n")
         lines += [
             f"- {f':orange-badge[Binds {row.binds}] ' * bool(row.binds)}"
-            + plain(f"{row.bound}. {row.check}: {row.reason}.")
+            + plain(f"{sentence_case(str(row.bound))}. {row.check}: {row.reason}.")
             for row in own.itertuples()
         ]
     st.markdown("\n".join(lines))

@@ -64,7 +64,7 @@ def _report_of(args: Namespace) -> Report:
         found = instant_front(problem)
         return restored(decision, problem, advice.numbered(found.solutions) if found else {})
     request, study = arguments.request_from(args), arguments.study_from(args)
-    problem = build_problem(study)
+    problem = arguments.problem_from(args, study)
     with progress_bar() as progress:
         solutions = front_of(problem, request, progress).solutions
     number = advice.recommended(solutions) + 1 if args.solution is None else args.solution

@@ -106,7 +106,7 @@ def _one_line(study: Study, diagram: Diagram, title: str, rows: range) -> Figure
     size = min(6.5, 130 / len(rows), 80 / max(diagram.width, 1))
     axes.set(xlim=(-1.0, diagram.width + 0.7), ylim=(bottom, top))
     axes.set_axis_off()
-    axes.text(-1.0, top, _short(title, 60), va="top", weight="bold")
+    axes.text(0.2, top, _short(title, 60), va="top", weight="bold")
 
     def lines(routes: Iterable[list[Point]], label: str = "", **look: Any) -> None:
         if corners := [point for route in routes for point in (*route, (math.nan, math.nan))]:

@@ -114,7 +114,7 @@ class Report:
     @property
     def headline(self) -> str:
         """The decision, in a few sentences."""
-        mark = advice.marks_of(self.front).get(self.label, "") if self.front else ""
+        mark = advice.marks_of(self.front).get(self.label, "") if len(self.front) > 1 else ""
         name = self.label + f" ({mark.lower()})" * bool(mark)
         start = "The choice is" if self.notice else "Set the relays to"
         return f"{start} {name}. {self.summary.headline}"

@@ -30,6 +30,7 @@ from windrelay.engine.results.audit_tables import grouped
 from windrelay.engine.results.bounds import BOUNDS_MEANING, TMS
 from windrelay.engine.results.columns import MARGIN as MARGIN_MEANING
 from windrelay.engine.results.paths import string_ends
+from windrelay.engine.results.rounding import NOTHING_MWH
 from windrelay.engine.results.stages import stages_of
 from windrelay.engine.results.time_current import time_current_plot
 from windrelay.engine.rules import selectivity
@@ -40,6 +41,8 @@ _MOST_FINDINGS = 5
 """Of one rule."""
 _MOST_PLOTS = 24
 _MOST_BARS = 40
+_SAID = (RULES["high_set"], RULES["earth_pickup"])
+"""Titles that only repeat the name of the dial."""
 Story = Iterator[Flowable]
 
 
@@ -127,7 +130,7 @@ class Sections:
         report, baseline = self.report, self.report.summary.baseline
         lead = f"{report.energy.split} It is compared with {baseline.name}."
         by_outage, chart = self.tables["Energy by outage"], []
-        if len(by_outage) <= _MOST_BARS:
+        if len(by_outage) <= _MOST_BARS and by_outage["baseline_mwh"].sum() > NOTHING_MWH:
             chart = [picture(charts.energy_chart(by_outage, report.energy.limited, baseline.title))]
         yield from self._section("Energy lost to outages", lead, *chart)
         for title in ("Energy by outage", "Energy by month", "Energy by wind"):
@@ -248,10 +251,13 @@ class Sections:
             first = (dial != dial.shift()).to_numpy()
             shown = pd.DataFrame(
                 {
-                    "dial": (dial + ", " + own["set_to"]).where(first, ""),
+                    "dial": (
+                        dial.replace("High-set pickup", "High-set") + ", " + own["set_to"]
+                    ).where(first, ""),
                     "bound": own["bound"],
                     "binds": own["binds"],
-                    "reason": own["check"] + ": " + own["reason"],
+                    "reason": (own["check"] + ": ").where(~own["check"].isin(_SAID), "")
+                    + own["reason"],
                 }
             )
             setting = self.settings[self.problem.devices.index[str(relay)]]
@@ -261,7 +267,7 @@ class Sections:
                 6.5,
                 bold=np.flatnonzero(own["binds"] != "").tolist(),
                 ruled=np.flatnonzero(first).tolist(),
-                shares=(0.195, 0.11, 0.105, 0.59),
+                shares=(0.18, 0.11, 0.105, 0.605),
             )
             yield KeepTogether([*start, heading, rows])
             start = []

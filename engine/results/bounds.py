@@ -81,7 +81,7 @@ def _amperes(current_a: float) -> str:
 def _binding(limits: Limits) -> Limits:
     """Of limits that differ only by rounding, keep the first: that of normal operation."""
     rounded = replace(limits, current_a=limits.current_a.round(5), time_s=limits.time_s.round(9))
-    return rounded.binding()
+    return limits.take(replace(rounded, entry=np.arange(len(limits))).binding().entry)
 
 
 def _because(limits: Limits) -> Callable[[int], str]:
