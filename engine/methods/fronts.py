@@ -30,6 +30,7 @@ from windrelay.engine.search.robust import reoptimise
 MOST_POINTS = 200
 TOLERANCE = 0.005
 """Where output is curtailed, a front is thinned to within this share of the energy at stake."""
+_FINE_STEP = 0.005
 
 
 def front_of(problem: Problem, request: Request, progress: Progress = silent) -> Front:
@@ -174,7 +175,9 @@ def _exact_front(problem: Problem, wanted: _Wanted) -> Front:
         whole, settings = checked_front(problem, margins, points)
         solutions = [accept(problem, each, "exact") for each in settings]
     except TooLargeError:
-        raise NotApplicableError(single.TOO_LARGE) from None
+        if problem.devices.tms_step.all():
+            raise NotApplicableError(single.TOO_LARGE) from None
+        return _on_steps(problem, wanted)
     except NoSolutionError:
         if radial:
             raise
@@ -188,6 +191,19 @@ def _exact_front(problem: Problem, wanted: _Wanted) -> Front:
         size=size,
         tolerance_mwh=curtailed * TOLERANCE * float(np.ptp(whole.ens_mwh)),
     )
+
+
+def _on_steps(problem: Problem, wanted: _Wanted) -> Front:
+    """Continuous TMS can make a front too long. That of a fine step comes near it."""
+    devices = problem.devices
+    stepped = replace(devices, tms_step=np.where(devices.tms_step, devices.tms_step, _FINE_STEP))
+    try:
+        near = _exact_front(replace(problem, devices=stepped), wanted).solutions
+    except NoneExistError:
+        raise NotApplicableError(single.TOO_LARGE) from None
+    found = [replace(each, proven_optimal=False, lower_bound_s=None) for each in near]
+    found.append(single.fastest(problem, Request("exact"), silent))
+    return Front(solutions=undominated(found), method=f"exact, on TMS steps of {_FINE_STEP}")
 
 
 def _searched_front(problem: Problem, request: Request, progress: Progress) -> Front:

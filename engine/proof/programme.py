@@ -104,10 +104,7 @@ class Programme:
             found = replace(found, ens_mwh=settled_mwh[column[found.choice], label].round(11))
             kept = np.flatnonzero(found.cost_s <= self._ceilings_s.get(node, np.inf))
             if not is_open.any():
-                posture = np.unique(found.choice[kept] + 1j * found.tms[kept], return_inverse=True)[
-                    1
-                ]
-                kept = kept[undominated_rows(posture, found.cost_s[kept], found.ens_mwh[kept])]
+                kept = _saving_more(found, kept)
             require_room(len(kept) * len(items))
             traits = node.traits(choices, found.choice[kept], found.tms[kept])
             level = np.maximum(own[:, choices.tap[found.choice[kept]]], level[:, label[kept]])
@@ -118,6 +115,20 @@ class Programme:
                 [found.labels(kept[best], traits[:, best], choices, below)],
             )
         return below[0]
+
+
+def _saving_more(found: Candidates, rows: Ints) -> Ints:
+    """Rows of one choice and TMS come cheapest first: keep those that lose ever less."""
+    if not len(rows):
+        return rows
+    tms, ens_mwh = found.tms[rows], found.ens_mwh[rows]
+    posture = found.choice[rows] + tms / (2 * tms.max())
+    order = np.argsort(posture, kind="stable")
+    starts = [np.diff(column[order], prepend=0) != 0 for column in (found.choice[rows], tms)]
+    group = np.cumsum(starts[0] | starts[1])
+    saved = (ens_mwh.max() - ens_mwh[order]) * (2.0**36 / (np.ptp(ens_mwh) or 1.0))
+    level = (group << 37) + saved.round().astype(np.intp)  # Rises with the group, then the saving.
+    return np.asarray(rows[order[np.diff(np.maximum.accumulate(level), prepend=-1) > 0]])
 
 
 def _over_one(node: Node, choices: Choices, own_mwh: Floats, below: Sequence[Labels]) -> Candidates:

@@ -10,11 +10,13 @@ from support import SMALL, edited, study_of
 from support.plants import random_plant, walk_through
 from windrelay.engine import NoSolutionError, check, front, load_study, solve
 from windrelay.engine.formats.reader import with_locks, with_options
+from windrelay.engine.methods import fronts
 from windrelay.engine.methods.conventional import conventional
 from windrelay.engine.methods.fronts import best_within
 from windrelay.engine.methods.repair import fewest_changes
 from windrelay.engine.methods.request import Request
 from windrelay.engine.problem.build import build_problem
+from windrelay.engine.proof.choices import TooLargeError
 from windrelay.engine.search.rivals import SEARCHES
 from windrelay.engine.study.schema import StoredSetting
 
@@ -63,6 +65,25 @@ def test_custom_curves_and_continuous_tms_keep_the_rules():
     )
     best = solve(smooth)
     assert best.proven_optimal and best.objective_s < solve(study).objective_s
+
+
+def test_a_front_too_long_for_continuous_tms_falls_back_on_fine_steps(monkeypatch):
+    study = walk_through()
+    smooth = study.replace(
+        relays=tuple(r.model_copy(update={"tms_step": None}) for r in study.relays)
+    )
+    whole, checked = front(smooth), fronts.checked_front
+
+    def too_large(problem, *rest):
+        if not problem.devices.tms_step.all():
+            raise TooLargeError
+        return checked(problem, *rest)
+
+    monkeypatch.setattr(fronts, "checked_front", too_large)
+    near = front(smooth)
+    assert whole.complete and not near.complete and near.solutions[0].proven_optimal
+    assert near.solutions[-1].ens_mwh == pytest.approx(whole.solutions[-1].ens_mwh)
+    assert 1 <= near.solutions[-1].objective_s / whole.solutions[-1].objective_s < 1.05
 
 
 def test_a_limit_on_the_mean_clearing_time():
