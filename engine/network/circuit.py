@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -136,6 +137,42 @@ class Circuit:
         relay_at = np.full(len(self.bus_at), NONE)
         relay_at[self.relay_end[self.watching]] = self.watching
         return np.where(relay_at[::2] == NONE, self.guard[self.bus_at[::2]], relay_at[::2])
+
+    @cached_property
+    def turbine_sources(self) -> tuple[Ints, Complexes]:
+        """Each live turbine's bus, and the negated admittance behind which it feeds a fault."""
+        live = [turbine for turbine in self.study.turbines if turbine.bus in self.buses]
+        at = np.array([self.buses[turbine.bus] for turbine in live], dtype=np.intp)
+        mva = np.array([turbine.rated_mw * turbine.fault_current_pu for turbine in live])
+        return at, np.asarray(1j * (mva / self.kv[at] ** 2))
+
+    @cached_property
+    def _preorder(self) -> tuple[Ints, Ints, Ints]:
+        """Each bus's place in a depth-first walk, and the bus at each place. Then, in row r, the
+        least place of a parent among the 2^r places from each on."""
+        count, ends = len(self.buses), self.bus_at.reshape(-1, 2)[: self.tree_size].tolist()
+        size, place, parent = [1] * count, [0] * count, list(range(count))
+        for near, far in reversed(ends):
+            size[near] += size[far]
+        roots = count - self.tree_size
+        place[:roots] = accumulate(size[: roots - 1], initial=0)
+        free = [own + 1 for own in place]
+        for near, far in ends:
+            place[far], parent[far] = free[near], near
+            free[near], free[far] = free[near] + size[far], free[near] + 1
+        places, buses = np.array(place), np.argsort(place)
+        least = [places[parent][buses].astype(np.int32)]
+        while (step := 2 ** (len(least) - 1)) * 2 <= count:
+            least.append(np.minimum(least[-1], np.roll(least[-1], -step)))
+        return places, buses, np.array(least)
+
+    def fork(self, one: Ints, other: Ints) -> Ints:
+        """Return the last bus on the paths from one grid to both of two buses. They broadcast."""
+        places, buses, least = self._preorder
+        low, high = np.minimum(places[one], places[other]), np.maximum(places[one], places[other])
+        row = np.frexp(np.maximum(high - low, 1))[1] - 1
+        first = np.minimum(least[row, np.minimum(low + 1, high)], least[row, high + 1 - (1 << row)])
+        return np.asarray(buses[np.where(low == high, low, first)])
 
     @cached_property
     def feeding(self) -> Ints:

@@ -5,9 +5,11 @@ measures its share of that in the zero-sequence network.
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from windrelay.engine.arrays import Complexes, Floats, Ints, Real
 from windrelay.engine.network.circuit import NONE, Circuit, TwoPorts, impedance_ohm, leakage_ohm
@@ -24,15 +26,9 @@ _SWITCH_LEAK = 1e-14
 """Likewise at a switch, as a share of its admittance, beside which the other would round away."""
 
 
-def collector_buses(study: Study) -> set[str]:
-    """Return the buses that cables alone join to a turbine, or to its transformer's grid side."""
-    joined = DisjointSet(bus for ends in study.branch_ends.values() for bus in ends)
-    for section in study.sections:
-        joined.merge(section.from_bus, section.to_bus)
-    own = study.turbine_transformers
-    buses = {own[t.turbine].hv_bus if t.turbine in own else t.bus for t in study.turbines}
-    roots = {joined[bus] for bus in buses if bus in joined}
-    return {bus for bus in joined if joined[bus] in roots}
+def collector_buses(study: Study) -> frozenset[str]:
+    """Return the buses on which earth faults are studied."""
+    return study.collector_buses
 
 
 def missing_earth_data(study: Study) -> list[str]:
@@ -63,6 +59,7 @@ def _transformer_s(row: Transformer) -> tuple[complex, complex, complex]:
     return earths_high / (own_ohm * turns**2), earths_low * winding_s + earthing_s, 0j
 
 
+@lru_cache(maxsize=1)
 def _zero_sequence(circuit: Circuit) -> TwoPorts:
     """Put half of a cable's capacitance at each end. Beyond the collector, Z₀ may be left as Z₁."""
     study, series_ohm = circuit.study, circuit.positive.series_ohm.copy()
@@ -112,6 +109,14 @@ class EarthFaults:
     def relay_a(self, relay: Ints, sites: Sites, ohm: Real = 0.0) -> Floats:
         """Return the residual current through some relays. The arguments broadcast."""
         return np.asarray(self.share(relay, sites) * np.abs(self.fault_a(sites, ohm)))
+
+
+def earth_islands(circuit: Circuit, joined: Ints) -> Ints:
+    """Number the buses, alike where zero-sequence current can pass, or for ``joined`` pairs."""
+    passing = circuit.bus_at.reshape(-1, 2)[_zero_sequence(circuit).mutual_s != 0]
+    near, far = np.concatenate([passing, joined]).T
+    links = coo_array((np.ones(len(near)), (near, far)), shape=(len(circuit.buses),) * 2)
+    return np.asarray(connected_components(links, directed=False)[1], dtype=np.intp)
 
 
 def earth_relays(circuit: Circuit) -> tuple[Ints, Ints]:

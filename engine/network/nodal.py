@@ -8,14 +8,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.linalg import splu
 
 from windrelay.engine.arrays import Columns, Complexes, Floats, Ints, Real
 from windrelay.engine.network.circuit import NONE, Circuit, TwoPorts, impedance_ohm
-
-_DENSE_BUSES = 120
-"""Up to this size a dense inverse is the quicker."""
+from windrelay.engine.network.impedances import impedances
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,16 +69,7 @@ class Sequence:
 
     def __init__(self, circuit: Circuit, ports: TwoPorts, shunt_s: Complexes) -> None:
         self._bus_at, self._ports = circuit.bus_at, ports
-        count, every, own = len(shunt_s), np.arange(len(shunt_s)), circuit.bus_at
-        opposite = own[np.arange(len(own)) ^ 1]
-        values = np.concatenate([shunt_s, ports.own_s, np.repeat(ports.mutual_s, 2)])
-        cells = np.concatenate([every, own, own]), np.concatenate([every, own, opposite])
-        admittance = coo_array((values, cells), shape=(count, count))
-        self.z_ohm: Complexes = np.asarray(
-            np.linalg.inv(admittance.toarray())
-            if count <= _DENSE_BUSES
-            else splu(admittance.tocsc()).solve(np.eye(count, dtype=complex, order="F"))
-        )
+        self.z_ohm = impedances(circuit, ports, shunt_s)
 
     def thevenin_ohm(self, sites: Sites) -> Complexes:
         """Return the impedance that each fault sees."""
@@ -118,9 +105,8 @@ class Faults:
         for grid in study.grids:
             mva = grid.level_mva(least)
             sources_s[circuit.buses[grid.bus]] += 1 / impedance_ohm(grid.kv, mva, grid.r_over_x)
-        for turbine in study.turbines if running else ():
-            if (bus := circuit.buses.get(turbine.bus)) is not None:
-                sources_s[bus] -= 1j * turbine.rated_mw * turbine.fault_current_pu / kv[bus] ** 2
+        if running:
+            np.subtract.at(sources_s, *circuit.turbine_sources)
         self.positive = Sequence(circuit, circuit.positive, sources_s)
         self._before_v: Complexes = self.positive.z_ohm @ (sources_s * kv * 1e3 / math.sqrt(3))
 

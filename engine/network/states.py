@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from windrelay.engine.arrays import Floats
+from windrelay.engine.errors import StudyError
 from windrelay.engine.network.circuit import Circuit
 from windrelay.engine.network.load_flow import load_currents_a, unbalanced_a
 from windrelay.engine.network.nodal import Faults
@@ -20,6 +21,7 @@ from windrelay.engine.network.short_circuit import (
 from windrelay.engine.network.survey import Survey
 from windrelay.engine.network.topology import Topology, trace
 from windrelay.engine.network.zones import END_SUFFIX, Weakest
+from windrelay.engine.study import limits
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.schema import Fault, Relay, Scenario
 
@@ -170,6 +172,11 @@ class State:
 
 def states_of(study: Study) -> tuple[State, ...]:
     """Return the normal state, then one for each studied outage."""
-    normal = trace(study)
-    outages = (State(study, row, trace(study, row, normal)) for row in study.studied_scenarios)
-    return (State(study, None, normal), *outages)
+    normal, scenarios = State(study, None, trace(study)), study.studied_scenarios
+    buses, count = len(normal.topology.buses), len(normal.cases) * (1 + len(scenarios))
+    if buses * count > limits.BUS_STATES:
+        raise StudyError(
+            f"The study has {buses:,} buses in {count:,} network states, and their product may be "
+            f"at most {limits.BUS_STATES:,}. Study fewer outages at once, or each substation apart."
+        )
+    return (normal, *(State(study, row, trace(study, row, normal.topology)) for row in scenarios))

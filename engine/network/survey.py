@@ -1,6 +1,7 @@
 """Bolted faults all over one state's network: every current that the rules and the audit need."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -8,6 +9,9 @@ from windrelay.engine.arrays import Bools, Floats, Ints
 from windrelay.engine.network.circuit import NONE, Circuit
 from windrelay.engine.network.nodal import Faults, Sites
 from windrelay.engine.network.zones import Weakest, zone_sites
+
+_MOST_KEPT = 10_000
+"""Pairs of relays. With more, what only the audit needs is worked out when it asks."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,14 +61,22 @@ class Survey:
             dtype=np.intp,
         )
         """The relays that their own turbines' current can trip."""
-        self.sympathetic_a: Floats = self._apart() * running.relay_a(
-            self.exposed, Sites.past(circuit, circuit.watching[:, None])
-        )
-        """What each of those carries (columns) into another path's close-in fault (rows)."""
+        few = len(circuit.watching) * len(self.exposed) <= _MOST_KEPT
+        self._sympathetic_a = self._sympathetic(running) if few else None
         if any(grid.min_fault_mva for grid in circuit.study.grids):
             del stopped, running
             stopped, running = (Faults(circuit, running=case, least=True) for case in (False, True))
         self.weakest = Weakest.of(circuit, (stopped, running))
+
+    @property
+    def sympathetic_a(self) -> Floats:
+        """What each exposed relay carries (columns) into another path's close-in fault (rows)."""
+        kept_a = self._sympathetic_a
+        return _latest_sympathetic_a(self) if kept_a is None else kept_a
+
+    def _sympathetic(self, running: Faults) -> Floats:
+        past = Sites.past(self._circuit, self._circuit.watching[:, None])
+        return np.asarray(self._apart() * running.relay_a(self.exposed, past))
 
     def _grid_side(self, relay: Ints) -> Sites:
         """On a loop, go back to its start: a fault inside it is fed by the grid from both sides."""
@@ -151,3 +163,8 @@ class Survey:
         sites = sites.take(fault)
         branch_a = np.abs(faults.phasor_a(2 * branch, sites))
         return Stresses(sites, last_resort[fault], relay_a, branch, branch_a)
+
+
+@lru_cache(maxsize=1)
+def _latest_sympathetic_a(survey: Survey) -> Floats:
+    return survey._sympathetic(Faults(survey._circuit))

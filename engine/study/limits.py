@@ -14,3 +14,5 @@ TMS_STEPS = 200_000
 FAULT_IMPEDANCES = 50
 FAULT_CASES = 1_000_000
 """Relays × fault resistances × network states."""
+BUS_STATES = 400_000
+"""Buses × network states, generated outages and routes through paths in parallel included."""

@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
+from scipy.cluster.hierarchy import DisjointSet
 
 from windrelay.engine.arrays import Floats
 from windrelay.engine.curves import CUSTOM, WITHIN_CUSTOM
@@ -104,6 +105,17 @@ class Study(BaseModel):
             if alone and grids.isdisjoint(buses):
                 own |= dict.fromkeys(buses, row)
         return {t.turbine: own[t.bus] for t in self.turbines if t.bus in own}
+
+    @cached_property
+    def collector_buses(self) -> frozenset[str]:
+        """The buses that cables alone join to a turbine, or to its transformer's grid side."""
+        joined = DisjointSet(bus for ends in self.branch_ends.values() for bus in ends)
+        for section in self.sections:
+            joined.merge(section.from_bus, section.to_bus)
+        own = self.turbine_transformers
+        buses = {own[t.turbine].hv_bus if t.turbine in own else t.bus for t in self.turbines}
+        roots = {joined[bus] for bus in buses if bus in joined}
+        return frozenset(bus for bus in joined if joined[bus] in roots)
 
     @property
     def groups(self) -> tuple[str, ...]:
