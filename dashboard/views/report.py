@@ -37,7 +37,7 @@ if work.solutions:
         st.warning(report.notice)
     st.markdown(plain(report.headline))
     st.markdown(f"The audit finds {verdict(work.audit(work.chosen.settings))}.")
-    st.expander("What the figures rest on").markdown(bullets(report.remarks))
+    st.expander("What the report's first page adds").markdown(bullets(report.remarks))
     note = bound("note", work.desk.note, partial(setattr, work.desk, "note"))
     st.text_area("Note, for the report and the saved decision", max_chars=LONGEST_NOTE, **note)
     with st.container(horizontal=True):
