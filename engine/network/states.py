@@ -174,7 +174,8 @@ def states_of(study: Study) -> tuple[State, ...]:
     """Return the normal state, then one for each studied outage."""
     normal, scenarios = State(study, None, trace(study)), study.studied_scenarios
     buses, count = len(normal.topology.buses), len(normal.cases) * (1 + len(scenarios))
-    if buses * count > limits.BUS_STATES:
+    surveyed = study.options.enforced or len(study.options.stages) > 1
+    if surveyed and buses * count > limits.BUS_STATES:
         raise StudyError(
             f"The study has {buses:,} buses in {count:,} network states, and their product may be "
             f"at most {limits.BUS_STATES:,}. Study fewer outages at once, or each substation apart."
