@@ -200,10 +200,11 @@ def _split_run(words: list[str], known: Collection[str]) -> list[str]:
 
 def read_ct_ratio(text: str, marks: Collection[str]) -> tuple[float, float | None]:
     """Read a CT's primary amperes, and its secondary ones if given."""
-    primary, *rest = re.split(r"\s*[/:]\s*", text, maxsplit=1)
-    secondary_a = read_number(rest[0], marks) if rest else None
-    if secondary_a not in (None, 1, 5):
-        raise CellError("write the CT's primary amperes, as 400, 400/1 or 2000:5.")
+    primary, *cores = re.split(r"\s*[/:]\s*", text)
+    rated = {read_number(part, marks) for core in cores for part in core.split("-")}
+    secondary_a = max(rated, default=None)
+    if len(rated) > 1 or secondary_a not in (None, 1, 5) or re.search(r"\d-\d", primary):
+        raise CellError("write the CT's primary amperes, as 400, 400/1 or 2000:5: the tap in use.")
     return read_number(primary, marks), secondary_a
 
 

@@ -13,11 +13,21 @@ from windrelay.engine.formats.cells import (
     is_number,
     read_cell,
 )
-from windrelay.engine.formats.headings import Key, Match, fields_of, key_of, names_in, readings
-from windrelay.engine.formats.layout import OTHER_STAGES, Layout, unit_in
+from windrelay.engine.formats.headings import (
+    PAIRS,
+    STANDS_FOR,
+    Key,
+    Match,
+    fields_of,
+    is_count,
+    key_of,
+    names_in,
+    readings,
+)
+from windrelay.engine.formats.layout import OTHER_STAGES, Layout, foreign_unit, unit_in
 from windrelay.engine.formats.sheets import TOP_ROWS, Sheet
 from windrelay.engine.formats.units import split_unit, unit_named, words_of
-from windrelay.engine.formats.vocabulary import REMARKS, SWITCH_STATES
+from windrelay.engine.formats.vocabulary import FACINGS, REMARKS, SWITCH_STATES
 from windrelay.engine.study.columns import Column, Kind
 
 _LIKELY = 0.7
@@ -48,6 +58,10 @@ def could_hold(column: Column, cells: Sequence[Cell]) -> float:
     def readable(cell: Cell) -> bool:
         if column.name == "normally_open" and fold(str(cell)) in (*SWITCH_STATES, "na", "nf", "nc"):
             return True
+        if column.name == "directional" and fold(str(cell)) in FACINGS:
+            return True
+        if column.name in PAIRS:
+            return not is_number(cell) and str(cell)[0].isdigit()
         bare = split_unit(cell)[0] if isinstance(cell, str) and is_numeric else cell
         try:
             read_cell(bare, column.kind, ".")
@@ -63,11 +77,16 @@ def guess_columns(
     table: str, sheet: Sheet, layout: Layout, fields: Mapping[str, Column] | None = None
 ) -> dict[int, Match]:
     """Return the likeliest free column for each unread one, by heading, unit and values."""
-    free = [c for name, c in (fields or fields_of(table)).items() if name not in layout.names]
+    given = layout.given
+    free = [
+        column
+        for name, column in (fields or fields_of(table)).items()
+        if given.isdisjoint((name, *STANDS_FOR.get(name, ())))
+    ]
     scored = []
     for position in set(unread_columns(sheet, layout)) - layout.declined:
         heading, cells = layout.heading(position), values_in(sheet, layout, position)
-        for order, column in enumerate(() if is_remark(heading) else free):
+        for order, column in enumerate(() if is_remark(heading) or is_count(heading) else free):
             if could_hold(column, cells) >= 0.7:
                 scored.append((-_likeness(table, heading, column, cells), position, order))
     guesses: dict[int, Match] = {}
@@ -89,6 +108,10 @@ def _likeness(table: str, heading: str, column: Column, cells: Sequence[Cell]) -
     said = key_of(words_of(heading))
     if bool(said & OTHER_STAGES) != bool(own & OTHER_STAGES) and table != "transformers":
         return 0.0
+    if foreign_unit(heading, column.name):
+        return 0.0
+    if column.kind is Kind.YES_NO and "state" in said and any(map(is_number, cells)):
+        return 0.0  # A status of 1 may mean open or closed.
     has_unit = unit_in(heading, column.name) is not None
     if not has_unit and any(unit and len(unit.symbol) > 1 for _, unit in readings(heading)):
         return 0.0

@@ -30,7 +30,19 @@ _OTHER_FORMS = {
         _optional("unit", Kind.TEXT, "The value's unit, if not the one in the key's name."),
     ),
     "capacity_factors": (_optional("year", Kind.TEXT, "The year, if the month has none."),),
+    "relays": (
+        _optional("mc_range", Kind.TEXT, "Lowest and highest MC, as 0.05-5."),
+        _optional("tms_range", Kind.TEXT, "Lowest and highest TMS, as 0.05-1."),
+    ),
+    "transformers": (_optional("voltages_kv", Kind.TEXT, "Both rated voltages, as 132/33."),),
+    "sections": (_optional("normally_closed", Kind.YES_NO, "With no, it is a tie."),),
+    "turbines": (_optional("power_factor", Kind.FRACTION, "Its power factor at full output."),),
+    "loads": (
+        _optional("peak_mva", Kind.NUMBER, "The most apparent power that it draws."),
+        _optional("power_factor", Kind.FRACTION, "Its power factor then."),
+    ),
     "settings": (
+        _optional("earth_delay_s", Kind.NUMBER, "The delay of a definite-time earth stage."),
         _optional("pickup_a", Kind.NUMBER, "Its pickup in primary amperes."),
         _optional("pickup_secondary_a", Kind.NUMBER, "Its pickup in secondary amperes."),
         _optional("high_set_secondary_a", Kind.NUMBER, "Its high-set pickup in secondary amperes."),
@@ -41,6 +53,14 @@ _OTHER_FORMS = {
         _optional("earth_ct_ratio", Kind.CT_RATIO, "Its core-balance CT, as 50/1."),
     ),
 }
+PAIRS = {
+    "mc_range": ("mc_min", "mc_max"),
+    "tms_range": ("tms_min", "tms_max"),
+    "voltages_kv": ("hv_kv", "lv_kv"),
+}
+"""The forms that give two columns in one cell."""
+STANDS_FOR = {**PAIRS, "peak_mva": ("peak_mw",), "normally_closed": ("normally_open",)}
+"""The columns that another form makes needless."""
 _DERIVED = {"sections": "section", "settings": "mc"}
 """Required columns that can be worked out from others."""
 
@@ -75,7 +95,8 @@ def key_of(words: Sequence[str]) -> Key:
         text = phrase.sub(word, text)
     said = text.split()
     inner = [word for word in said[1:-1] if word not in vocabulary.FILLERS]
-    return frozenset(_SYNONYM.get(word, word) for word in (*said[:1], *inner, *said[1:][-1:]))
+    last = ["number" if word == "no" else word for word in said[1:][-1:]]
+    return frozenset(_SYNONYM.get(word, word) for word in (*said[:1], *inner, *last))
 
 
 def readings(heading: str) -> Iterator[tuple[Key, Unit | None]]:
@@ -126,6 +147,10 @@ def match(table: str, heading: str) -> Match | None:
     if not re.search(r"[^\W\d]|^50$", heading):
         return None
     squashed = "".join(words_of(heading))
+    if table == "settings" and squashed in vocabulary.DEVICE_NAMES:
+        return Match(vocabulary.DEVICE_NAMES[squashed], rank=3)
+    if table != "cables" and is_count(heading):
+        return None
     for column in fields_of(table):
         if squashed in (column.replace("_", ""), "".join(words_of(column))):
             return Match(column)
@@ -134,6 +159,11 @@ def match(table: str, heading: str) -> Match | None:
             if suits(unit, column) if unit else not needs_unit:
                 return Match(column, unit, rank)
     return None
+
+
+def is_count(heading: str) -> bool:
+    """Say whether a heading asks how many of a thing a row stands for."""
+    return re.fullmatch(vocabulary.COUNT, " ".join(words_of(heading))) is not None
 
 
 def is_heading(text: str) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from windrelay.engine.formats.cells import Cell, is_blank, is_number
-from windrelay.engine.formats.headings import Match, fields_of, key_of, match, readings
+from windrelay.engine.formats.headings import STANDS_FOR, Match, fields_of, key_of, match, readings
 from windrelay.engine.formats.mapping import IGNORE, HeadingMap
 from windrelay.engine.formats.sheets import HEADER_SEARCH_ROWS, Sheet, column_letter
 from windrelay.engine.formats.units import Unit, split_unit, suits, unit_named, unit_of, words_of
@@ -36,6 +36,11 @@ class Layout:
         """The columns that were found."""
         return {found.column for found in self.columns.values()}
 
+    @property
+    def given(self) -> set[str]:
+        """The columns that were found, in their own form or another."""
+        return self.names.union(*(STANDS_FOR.get(name, ()) for name in self.names))
+
     def heading(self, position: int) -> str:
         """Return a column's heading, or its letter if it has none."""
         own = self.headings[position] if position < len(self.headings) else ""
@@ -43,7 +48,7 @@ class Layout:
 
     def missing(self, table: str) -> list[str]:
         """Return the required columns that were not found."""
-        return [n for n, c in fields_of(table).items() if c.required and n not in self.names]
+        return [n for n, c in fields_of(table).items() if c.required and n not in self.given]
 
 
 def find_layout(
@@ -65,7 +70,9 @@ def find_layout(
         if not words:
             continue
         layout = _with_header(table, sheet, index, mapping, matcher, known or fields_of(table))
-        if (score := (len(layout.names), len(words) * (not layout.names))) > best:
+        # A row of values is no header for one word that happens to be a heading, such as tie.
+        named = 0 if len(layout.names) == 1 and any(map(is_number, row)) else len(layout.names)
+        if (score := (named, len(words) * (not named))) > best:
             best, found = score, layout
         elif best[0] > 1 and index > found.body + 1 and (matcher or not found.missing(table)):
             break
@@ -161,6 +168,13 @@ def _is_hint(found: Match, unit: str) -> bool:
 def unit_in(heading: str, column: str) -> Unit | None:
     """Return the unit that a heading states, if the column can be given in it."""
     return next((unit for _, unit in readings(heading) if unit and suits(unit, column)), None)
+
+
+def foreign_unit(heading: str, column: str) -> Unit | None:
+    """Return the unit in a heading's brackets, if the column cannot be given in it."""
+    bracketed = re.search(r"[\[(]([^\[(]+)[\])]$", heading)
+    unit = unit_named(bracketed[1]) if bracketed and unit_of(column) else None
+    return unit if unit and not suits(unit, column) else None
 
 
 def is_units_row(row: Sequence[Cell]) -> bool:

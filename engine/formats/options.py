@@ -1,5 +1,6 @@
 """Read the study's keys, from its ``study`` table and from overrides."""
 
+import re
 from collections.abc import Collection, Mapping
 
 from windrelay.engine.errors import InputIssue, StudyError, did_you_mean
@@ -32,6 +33,9 @@ def read_options(
             units[key] = unit
         elif stated and unit_of(key):
             log.errors.append(InputIssue("this unit is not known.", "study", number, key, stated))
+        elif stated and key == "failures_per_km_year" and re.search(r"%|00|\bmi|ft", stated):
+            message = "this key is per km and year. Convert the value, and leave the unit empty."
+            log.errors.append(InputIssue(message, "study", number, key, stated))
         if key in rows:
             message = f"this key is also in row {rows[key]}. Keep one."
             log.errors.append(InputIssue(message, "study", number, key))

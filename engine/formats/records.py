@@ -22,12 +22,12 @@ from windrelay.engine.formats.guesses import (
     unread_columns,
     values_in,
 )
-from windrelay.engine.formats.headings import fields_of, key_of, match, readings
-from windrelay.engine.formats.layout import OTHER_STAGES, Layout, find_layout
+from windrelay.engine.formats.headings import fields_of, is_count, key_of, match, readings
+from windrelay.engine.formats.layout import OTHER_STAGES, Layout, find_layout, foreign_unit
 from windrelay.engine.formats.mapping import HeadingMap
 from windrelay.engine.formats.sheets import Sheet, column_letter
 from windrelay.engine.formats.units import Unit, split_unit, unit_of, words_of
-from windrelay.engine.formats.vocabulary import OURS
+from windrelay.engine.formats.vocabulary import OURS, SWITCH_STATES
 from windrelay.engine.study.columns import Kind
 from windrelay.engine.study.log import Log
 
@@ -38,6 +38,13 @@ TOTAL = re.compile(
 )
 _NOTE = re.compile(r"(?i)[#*]|//|(notes?|notas?|obs|observa\w+|source|fonte|n\.?b|legend\w?)\b")
 _MOST_LISTED = 8
+_ONE_A_ROW = {
+    "turbines": "Give each turbine a row; they may share a bus.",
+    "loads": "Give each load a row, or their summed power.",
+    "transformers": "Give each transformer a row.",
+    "sections": "Give each cable in parallel a row, or a type with their joint data.",
+}
+"""The tables in which a count left out would understate a current, with the remedy."""
 
 
 @dataclass
@@ -61,9 +68,34 @@ def table_layout(table: str, sheet: Sheet, mapping: HeadingMap) -> Layout:
         column = fields_of(table)[found.column]
         cells = values_in(sheet, layout, position)
         cells = [c for c in cells if not is_error(c) and fold(str(c)) != "off"]
-        if found.rank > 0 and not column.required and not could_hold(column, cells):
+        if (
+            found.rank > 0
+            and not column.required
+            and (not could_hold(column, cells) or _means_another(table, layout, position, cells))
+        ):
             del layout.columns[position]
     return layout
+
+
+def _means_another(table: str, layout: Layout, position: int, cells: Sequence[Cell]) -> bool:
+    """Say whether a usual name has its other meaning here, as a Status of 1 or 0 may."""
+    heading, column = layout.heading(position), layout.columns[position].column
+    if column == "normally_open" and "state" in key_of(words_of(heading)):
+        states = {fold(str(cell)) for cell in cells}
+        return states == {"no"} or not states <= {*SWITCH_STATES, "no", "nc", "na", "nf"}
+    is_curve = column == "curves" and key_of(words_of(heading)) == {"curve"}
+    return is_curve and position in _settings_among(table, layout)
+
+
+def _settings_among(table: str, layout: Layout) -> set[int]:
+    """Return the columns of a list of relays that give their settings in service."""
+    if table != "relays":
+        return set()
+    found = {
+        i: m.column for i, text in enumerate(layout.headings) if (m := match("settings", text))
+    }
+    shared = fields_of("relays")
+    return {i for i, name in found.items() if name not in shared and "tms" in found.values()}
 
 
 def read_records(table: str, sheet: Sheet, mapping: HeadingMap, log: Log) -> Records:
@@ -80,6 +112,7 @@ def read_records(table: str, sheet: Sheet, mapping: HeadingMap, log: Log) -> Rec
     name_rows_above(table, sheet, layout, log)
     records = Records(units={m.column: m.unit for m in layout.columns.values() if m.unit})
     _warn_of_two_units(table, layout, log)
+    _warn_of_turns(table, sheet, layout, log)
     width, last = len(sheet.rows[layout.header]), max(layout.columns)
     short, asides = [], []
     for number, row in enumerate(sheet.rows[layout.body :], layout.body + 1):
@@ -150,6 +183,13 @@ def _missing(table: str, sheet: Sheet, layout: Layout) -> list[str]:
 def _name_unread(table: str, sheet: Sheet, layout: Layout, log: Log) -> None:
     unread = unread_columns(sheet, layout)
     unread = [i for i in unread if fold(layout.heading(i)) not in OURS.get(table, ())]
+    if in_service := [i for i in unread if i in _settings_among(table, layout) - layout.declined]:
+        message = (
+            f"{listed([repr(layout.heading(i)) for i in in_service])} look like the settings in "
+            "service, and are ignored here. Give them as the table settings."
+        )
+        log.ignore(InputIssue(message, table))
+        unread = [i for i in unread if i not in in_service]
     guesses, others = guess_columns(table, sheet, layout) if unread else {}, []
     for position in unread:
         heading = layout.heading(position)
@@ -163,6 +203,9 @@ def _name_unread(table: str, sheet: Sheet, layout: Layout, log: Log) -> None:
                 "or map it to ignore."
             )
             log.errors.append(InputIssue(message, *place))
+        elif table in _ONE_A_ROW and is_count(heading) and _has_several(sheet, layout, position):
+            message = f"a row stands for one only. {_ONE_A_ROW[table]} Then map this to ignore."
+            log.errors.append(InputIssue(message, *place))
         elif OTHER_STAGES & key_of(words_of(heading)) and table in ("relays", "settings"):
             message = "this column is ignored, though it seems to be of an earth or high-set stage."
             log.ignore(InputIssue(f"{message}{hint} Rename or map it.", *place), bool(hint))
@@ -173,6 +216,12 @@ def _name_unread(table: str, sheet: Sheet, layout: Layout, log: Log) -> None:
     if others:
         which = "this column is" if len(others) == 1 else "these columns are"
         log.ignore(InputIssue(f"{which} ignored: {', '.join(others)}.", table))
+
+
+def _has_several(sheet: Sheet, layout: Layout, position: int) -> bool:
+    rows = [row for row in sheet.rows[layout.body :] if position < len(row)]
+    cells = [row[position] for row in rows if not any(TOTAL.fullmatch(str(c)) for c in row)]
+    return any(is_number(cell) and read_name(str(cell)) != "1" for cell in cells)
 
 
 def is_load(heading: str) -> bool:
@@ -202,9 +251,25 @@ def _warn_of_two_units(table: str, layout: Layout, log: Log) -> None:
     for position, found in layout.columns.items():
         own, heading = unit_of(found.column), layout.heading(position)
         in_name = own and found.rank in (0, 1) and own.symbol.casefold() in found.column.split("_")
-        if in_name and found.unit and found.unit != own:
+        if found.rank < 0 and not found.unit and (other := foreign_unit(heading, found.column)):
+            message = f"it is mapped to {found.column}, so its {other.symbol} are not converted."
+            log.warnings.append(InputIssue(message, table, layout.header + 1, heading))
+        elif in_name and found.unit and found.unit != own:
             message = f"this names two units. Its values are read as {found.unit.symbol}."
             log.warnings.append(InputIssue(message, table, layout.header + 1, heading))
+
+
+def _warn_of_turns(table: str, sheet: Sheet, layout: Layout, log: Log) -> None:
+    """Warn of bare numbers under CTR or RTC, which relays state as a turns ratio."""
+    for position, found in layout.columns.items():
+        heading = layout.heading(position)
+        turns = found.rank > 0 and not found.unit and {"ctr", "rtc"} & set(words_of(heading))
+        if turns and (bare := [c for c in values_in(sheet, layout, position) if is_number(c)]):
+            message = (
+                "this is read as the CT's primary amperes. If it is a turns ratio, such as 120 "
+                "for 600/5, write 600/5."
+            )
+            log.warnings.append(InputIssue(message, table, None, heading, str(bare[0])))
 
 
 def _repeats_header(row: Sequence[Cell], sheet: Sheet, layout: Layout) -> bool:

@@ -3,16 +3,18 @@
 import json
 import math
 from collections.abc import Collection, Mapping, Sequence
+from functools import partial
 
 from windrelay.engine.errors import InputIssue, StudyError
-from windrelay.engine.formats.cells import Cell, CellError, ExactNumber, clean, fold, read_name
-from windrelay.engine.formats.headings import fields_of
+from windrelay.engine.formats.cells import Cell, ExactNumber, clean, fold, read_name
+from windrelay.engine.formats.curve_names import curve_named
+from windrelay.engine.formats.forms import Conflict
 from windrelay.engine.formats.mapping import HeadingMap
 from windrelay.engine.formats.records import Record, Records, read_records
 from windrelay.engine.formats.sheets import Sheet
 from windrelay.engine.formats.tables import (
     marks_of,
-    read_measure,
+    read_amount,
     refuse_cells,
     rows_of,
     secondary_of,
@@ -33,10 +35,6 @@ _OFF = {"off", "none", "disabled", "blocked", "not_used", "inf", "∞", "0"}
 _OFF |= {"desligado", "desabilitado", "desativado", "bloqueado", "inativo"}
 _ROUNDING = 0.01
 """Two forms of a pickup agree if they differ by no more than this share."""
-
-
-class _Conflict(ValueError):
-    """A row cannot be used; the arguments are the column and the reason."""
 
 
 def sheet_of_json(file: str, text: str) -> Sheet:
@@ -78,7 +76,7 @@ def read_settings(
         relay = by_name.get(read_name(str(record.get("relay", ""))))
         try:
             stored.rows.append((number, _as_stored(record, relay, given.units, marks)))
-        except _Conflict as conflict:
+        except Conflict as conflict:
             refuse_cells(TABLE, number, record, dict([conflict.args]), log)
     return rows_of(TABLE, StoredSetting, sheet, stored, log)
 
@@ -86,13 +84,7 @@ def read_settings(
 def _as_stored(
     record: Record, relay: Relay | None, units: Mapping[str, Unit], marks: Collection[str]
 ) -> Record:
-    def number(name: str) -> float:
-        try:
-            value = read_measure(record[name], fields_of(TABLE)[name], units.get(name), marks)
-        except CellError as error:
-            raise _Conflict(name, str(error)) from None
-        assert isinstance(value, float)
-        return value
+    number = partial(read_amount, TABLE, record, units, marks)
 
     def ct(name: str, primary_a: float, secondary_a: float | None) -> tuple[float, float | None]:
         if name not in record:
@@ -100,11 +92,18 @@ def _as_stored(
         stated_a, own_a = number(name), secondary_of(record[name], marks)
         if relay and (stated_a != primary_a or (own_a and secondary_a and own_a != secondary_a)):
             rated = f"{primary_a:g}" + (f"/{secondary_a:g}" if secondary_a else "")
-            raise _Conflict(name, f"the relays table gives {rated}. Make them agree.")
+            raise Conflict(name, f"the relays table gives {rated}. Make them agree.")
         return primary_a, own_a or secondary_a
 
     off = {name for name, cell in record.items() if fold(str(cell)) in _OFF and name != "relay"}
     stored = {n: cell for n, cell in record.items() if n in StoredSetting.model_fields}
+    if "earth_delay_s" in record.keys() - off and "earth_curve" not in off:
+        delay_s = number("earth_delay_s")
+        if curve_named(str(record.get("earth_curve", "DT"))) != "DT":
+            raise Conflict("earth_delay_s", "only a definite-time stage has one. Leave it empty.")
+        if "earth_tms" in record and number("earth_tms") != delay_s:
+            raise Conflict("earth_delay_s", "earth_tms gives another delay. Keep one.")
+        stored |= {"earth_curve": "DT", "earth_tms": ExactNumber(delay_s)}
     # An unknown relay is refused later, by name; any CT serves until then.
     phase_ct = ct("ct_ratio", *((relay.ct_ratio, relay.ct_secondary_a) if relay else (1.0, 1.0)))
     own_ct = (relay.earth_ct_ratio, None) if relay and relay.earth_ct_ratio else phase_ct
@@ -114,7 +113,7 @@ def _as_stored(
         if target != "mc" and off & {*forms, *earth[:1]}:
             if not earth or "earth_curve" not in off:
                 for name in set(forms) & set(record) - off:
-                    raise _Conflict(name, "another column says that this stage is off. Keep one.")
+                    raise Conflict(name, "another column says that this stage is off. Keep one.")
             stored = {name: cell for name, cell in stored.items() if name not in (target, *earth)}
         elif values := {name: number(name) for name in forms if name in record}:
             primary_a, secondary_a = earth_ct if earth else phase_ct
@@ -135,7 +134,7 @@ def _primary_a(
 ) -> float:
     if forms[2] in values and secondary_a is None:
         column = "earth_ct_ratio" if forms[2].startswith("earth") else "ct_ratio"
-        raise _Conflict(
+        raise Conflict(
             forms[2],
             f"the CT's secondary rating is not known. Add the column {column} here, as "
             f"{primary_a:g}/1 or {primary_a:g}/5.",
@@ -144,7 +143,7 @@ def _primary_a(
     (first, amperes), *others = ((name, value * scale[name]) for name, value in values.items())
     for name, other in others:
         if strict and not math.isclose(other, amperes, rel_tol=_ROUNDING):
-            raise _Conflict(
+            raise Conflict(
                 name,
                 f"this is {other:g} A primary, but {first} gives {amperes:g} A with the relay's "
                 f"CT of {primary_a:g} A. Mend one, or leave it empty.",
@@ -156,7 +155,7 @@ def _refuse_secondary(pickup_a: float, relay: Relay, secondary_a: float | None) 
     """Refuse primary amperes that are far too few for the device, but would do as secondary."""
     lowest = min(relay.mc_values or [relay.mc_min or 0.0])
     if 0 < pickup_a < lowest * relay.ct_ratio / 2 and pickup_a / (secondary_a or 1) >= lowest:
-        raise _Conflict(
+        raise Conflict(
             "pickup_a",
             f"{relay.relay} takes at least {lowest * relay.ct_ratio:g} A primary. If these are "
             "secondary amperes, name the column pickup_secondary_a.",

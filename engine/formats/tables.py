@@ -1,6 +1,7 @@
 """Turn a table's cells into typed rows, gathering every issue on the way."""
 
 from collections.abc import Collection, Mapping
+from functools import partial
 from typing import TypeVar
 
 from pydantic import ValidationError
@@ -18,6 +19,7 @@ from windrelay.engine.formats.cells import (
     read_ct_ratio,
     read_name,
 )
+from windrelay.engine.formats.forms import Conflict, restate, units_of_pairs
 from windrelay.engine.formats.headings import fields_of
 from windrelay.engine.formats.mapping import HeadingMap
 from windrelay.engine.formats.records import Record, Records, read_records, refuse
@@ -135,9 +137,34 @@ def read_table(
 ) -> tuple[RowT, ...]:
     """Read the rows of one table that can be read, and log the others."""
     records = read_records(table, sheet, mapping, log)
+    records = _restated(table, sheet, records, log)
     if table == "sections":
         _complete_sections([record for _, record in records.rows])
     return rows_of(table, model, sheet, records, log, known)
+
+
+def read_amount(
+    table: str, record: Record, units: Mapping[str, Unit], marks: Collection[str], name: str
+) -> float:
+    """Read one number of a row in its column's unit, or raise ``Conflict``."""
+    try:
+        value = read_measure(record[name], fields_of(table)[name], units.get(name), marks)
+    except CellError as error:
+        raise Conflict(name, str(error)) from None
+    assert isinstance(value, float)
+    return value
+
+
+def _restated(table: str, sheet: Sheet, given: Records, log: Log) -> Records:
+    marks = marks_of(table, [record for _, record in given.rows], sheet)
+    records = Records(units=given.units | units_of_pairs(given.units))
+    for number, record in given.rows:
+        try:
+            restate(table, record, partial(read_amount, table, record, given.units, marks), marks)
+            records.rows.append((number, record))
+        except Conflict as conflict:
+            refuse_cells(table, number, record, dict([conflict.args]), log)
+    return records
 
 
 def _complete_sections(records: Collection[Record]) -> None:

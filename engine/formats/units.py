@@ -36,7 +36,7 @@ _SPELLINGS: dict[str, dict[str, float]] = {
     },
     "capacitance per length": {"nF/km|pF/m|nF km": 1, "uF/km|nF/m|uF km": 1e3},
     "frequency": {"Hz": 1},
-    "ratio": {"pu|per unit|x In|x Ir|x CT|x|In": 1, "%|percent": 0.01},
+    "ratio": {"pu|per unit|x In|x Ir|x CT|x|In": 1, "%|percent|% In": 0.01},
     "slope": {"R/X": 1, "X/R": 1},
 }
 _BY_NAME = (
@@ -48,6 +48,7 @@ _BY_NAME = (
     (r"_pct$", "%"),
     (r"ct_ratio$", "A"),
     (r"(^|_)mc(_|$)|^high_set_(min|max|step)$|_multiple$|^capacity_factor$", "pu"),
+    (r"_margin$|^(voltage|power)_factor$|^fault_position$", "pu"),
     (r"(?:^|_)(km|mwh?|m?va|mvar|kv|a|s|ohm|hz|pu)$", r"\1"),
 )
 _NUMBER_THEN_UNIT = re.compile(r"(.*\d)\s*([^\d\s.,;:/][^\d]*)")

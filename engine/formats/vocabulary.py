@@ -17,7 +17,9 @@ PHRASES = {
     "fault": "short circuit|curto circuito|s per c",
     "earth": "earth fault|ground fault|e per f|falta a terra|falta terra",
     "zero": "zero sequence|sequencia zero|zero seq",
-    "": "positive sequence|sequencia positiva|yes per no|y per n|sim per nao|per phase",
+    "": "positive sequence|sequencia positiva|yes per no|y per n|sim per nao|per phase|"
+    "at 90 c|a 90 c|90 c",
+    "powerfactor": "power factor|fator de potencia|fator potencia|cos phi|cos fi|cos φ|cosφ",
     "1s": "1 s|1 sec|1 second|1 seg",
     "tms": "time multiplier setting|time multiplier|time dial|dial de tempo|multiplicador de tempo",
     "hv": "high voltage|alta tensao|h v",
@@ -57,6 +59,8 @@ SYNONYMS = {
     "length": "comprimento distance distancia extensao len",
     "min": "minimum minimo minima lowest least",
     "max": "maximum maximo maxima highest greatest",
+    "range": "faixa",
+    "state": "status estado",
     "step": "steps passo increment incremento resolution",
     "rated": "rating nominal nom",
     "power": "potencia pot capacity capacidade output",
@@ -119,7 +123,7 @@ COLUMNS: dict[str, dict[str, str]] = {
         "load_margin": "margem load",
         "breaker_time_s": "time disjuntor",
         "frequency_hz": "frequencia",
-        "power_factor": "fator power",
+        "power_factor": "pf, fp",
         "capacity_factor": "factor",
     },
     "relays": {
@@ -130,6 +134,7 @@ COLUMNS: dict[str, dict[str, str]] = {
         "ct_secondary_a": "ct secondary current|rated?",
         "model": "relay model|type",
         **{f"mc_{end}": f"pickup {end} !, pickup multiplier {end}, tap {end}" for end in _LIMITS},
+        "mc_range": "pickup range !, pickup multiplier range, tap range",
         "mc_values": "taps, mc taps",
         "min_time_s": "min trip|operating|operate|atuacao|operacao time",
         "saturation_multiple": "saturation, saturacao multiplier?",
@@ -157,8 +162,8 @@ COLUMNS: dict[str, dict[str, str]] = {
         "bus": "grid|connection|conexao bus, bus name, poc, pcc, poi, ponto conexao",
         "kv": "grid|rated? voltage, un, vn",
         "fault_mva": "max? fault level|power|current?, three|3 phase fault level, "
-        "max? scc|sk|ssc|icc|ik|isc",
-        "min_fault_mva": "min fault level|power|current, min scc|sk|ssc|icc|ik|isc",
+        "max? scc|sk|ssc|icc|ik|isc|sk3|ik3|icc3",
+        "min_fault_mva": "min fault level|power|current, min scc|sk|ssc|icc|ik|isc|sk3|ik3|icc3",
         "r_over_x": "ratio? !",
         "voltage_pu": "source? voltage !",
         "z0_over_z1": "x0 per x1",
@@ -169,6 +174,7 @@ COLUMNS: dict[str, dict[str, str]] = {
         "lv_bus": "secondary|to bus, lv side, to",
         "hv_kv": "hv|primary|at rated? voltage, hv|primary|at !",
         "lv_kv": "lv|secondary rated? voltage, lv|secondary !",
+        "voltages_kv": "voltage ratio, ratio|voltage|tensoes !, hv per lv !",
         "rated_mva": "rated? power, sn, size, !",
         "impedance_pct": "fault impedance|voltage",
         "r_over_x": "ratio? !",
@@ -196,7 +202,8 @@ COLUMNS: dict[str, dict[str, str]] = {
         "to_bus": "to, bus 2|b, bus2, to turbine",
         "length_km": "cable|route|section|total length",
         "cable": "cable type, type, cable? size, bitola, cross section",
-        "normally_open": "normallyopen, na, nop, tie, interligacao, open",
+        "normally_open": "normallyopen, na, nop, tie, interligacao, open, normal? state",
+        "normally_closed": "normalmente close",
     },
     "turbines": {
         "turbine": f"turbine {_NAMED}, name",
@@ -206,12 +213,15 @@ COLUMNS: dict[str, dict[str, str]] = {
         "transformer_mva": "transformer rated|power, transformer rated power",
         "transformer_pct": "transformer impedance",
         "rated_mvar": "rated? reactive power?, q !, !",
+        "power_factor": "pf, fp",
     },
     "loads": {
         "load": f"load {_NAMED}, name, auxiliary",
         "bus": "connection|conexao bus, connected to, bus name",
         "peak_mw": "peak|max|rated? active? power, peak|max load, load|p|max !, !",
         "peak_mvar": "peak|max? reactive power|load?, load|q !, !",
+        "peak_mva": "peak|max|rated? apparent|aparente? power|load !, s|rated !, !",
+        "power_factor": "pf, fp",
     },
     "scenarios": {
         "scenario": f"scenario {_NAMED}, name",
@@ -227,8 +237,8 @@ COLUMNS: dict[str, dict[str, str]] = {
     },
     "settings": {
         "relay": f"relay {_NAMED}, name, device, dispositivo",
-        "curve": "phase? curve type?, operating curve type, 51p1c",
-        "tms": "phase tms, 51p1td",
+        "curve": "phase? curve type?, operating curve type, 51p1c, current pickup curve",
+        "tms": "phase tms, 51p1td, k, pickup tms|k",
         "mc": "phase mc, phase? pickup current? !, phase? pickup multiplier, psm, tap !",
         "pickup_a": "phase? pickup current? primary, phase? pickup current? !, "
         "phase? current setting !, is !",
@@ -236,8 +246,9 @@ COLUMNS: dict[str, dict[str, str]] = {
         "high_set_a": "phase? highset pickup? current? primary, phase? highset pickup? current? !",
         "high_set_secondary_a": "phase? highset pickup? current? secondary",
         "high_set_mc": "phase? highset pickup? current? !, highset multiplier",
-        "earth_curve": "earth curve type, 51g1c, 51n1c",
-        "earth_tms": "51g1td, 51n1td",
+        "earth_curve": "earth pickup? curve type?, 51g1c, 51n1c",
+        "earth_tms": "51g1td, 51n1td, earth pickup? tms|k",
+        "earth_delay_s": "earth pickup? delay|time|atraso|retardo !",
         "earth_pickup_a": "earth pickup? current? primary, earth pickup? current? !",
         "earth_pickup_secondary_a": "earth pickup? current? secondary",
         "earth_mc": "earth pickup? current? !, earth pickup multiplier",
@@ -282,3 +293,25 @@ SWITCH_STATES = {
     **dict.fromkeys(("closed", "fechado", "fechada", "normally_closed", "n/c", "n.c."), "no"),
 }
 """Other ways to fill in ``normally_open``."""
+FACINGS = {
+    **dict.fromkeys(("directional", "direcional", "67"), "yes"),
+    **dict.fromkeys(("non_directional", "nondirectional", "non_dir", "nao_direcional"), "no"),
+}
+"""Other ways to fill in ``directional``."""
+DEVICE_NAMES = {
+    "51p1p": "pickup_secondary_a",
+    "50p1p": "high_set_secondary_a",
+    **dict.fromkeys(("51g1p", "51n1p"), "earth_pickup_secondary_a"),
+}
+"""Settings whose names on the device imply their unit."""
+_THINGS = (
+    "(cables|cabos|conductors|condutores|runs|circuits|circuitos|turbines|wtgs|aerogeradores|"
+    "units|unidades)"
+)
+COUNT = (
+    rf"qty|quantity|count|qtd|qtde|quantidade|"
+    rf"(number|no|num|nr|numero|n|qty|qtd)( of| de)? {_THINGS}( per (phase|fase))?|"
+    rf"{_THINGS} per (phase|fase)|"
+    rf"({_THINGS} )?((in|em) )?(parallel|paralelo)( {_THINGS})?"
+)
+"""The headings of a column that says how many of a thing a row stands for."""

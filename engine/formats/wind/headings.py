@@ -131,7 +131,10 @@ def wind_layout(sheet: Sheet, mapping: HeadingMap) -> Layout:
             columns |= {position: layout.columns[position] for position in tied}
         else:
             either = " or ".join(repr(layout.heading(position)) for position in tied[:6])
-            faults.append(f"the output could be {either}. Map one to {best.column}.")
+            faults.append(
+                f"the output could be {either}. Map one to {best.column}, "
+                "or each that is to be summed."
+            )
     return replace(layout, columns=dict(sorted(columns.items())), faults=tuple(faults))
 
 

@@ -40,7 +40,10 @@ def series_layout(page: Page, mapping: HeadingMap) -> Layout | None:
 def holds_wind(page: Page, mapping: HeadingMap) -> bool:
     """Say whether a page's headings and length are plainly those of wind."""
     layout = wind_layout(page.top, mapping)
-    return is_complete(layout) and page.filled_rows > (12 if "month" in layout.names else 20)
+    in_doubt = bool(layout.faults and layout.names & {"time", "date"})
+    return (is_complete(layout) or in_doubt) and page.filled_rows > (
+        12 if "month" in layout.names else 20
+    )
 
 
 def read_wind(

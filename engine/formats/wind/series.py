@@ -47,6 +47,7 @@ def monthly_means(
     blanks = int(values.isna().sum())
     if (names := _turbines(frame, times, rating.farm_turbines, warn)) is not None:
         values, turbines = _over_turbines(values, names, first.column, warn), names.nunique()
+    values = _as_output(values, first, warn)
     factors = _factors(values, first, turbines, rating, warn)
     outside = (factors < PLAUSIBLE[0]) | (factors > PLAUSIBLE[1])
     if outside.mean() > 0.2:
@@ -111,6 +112,23 @@ def _over_turbines(
     if partly := int(by_time.count().between(1, count - 1).sum()):
         warn(f"{partly:,} times lack some turbines; the others' mean stands in for them.")
     return by_time.mean() * (1 if column == "capacity_factor" else count)
+
+
+def _as_output(values: "pd.Series[float]", file: Readings, warn: Warn) -> "pd.Series[float]":
+    """Turn round a meter that counts export as negative, and refuse one that counts on."""
+    if values.min() < 0 and values.max() <= PLAUSIBLE[0] * values.min() and values.median() < 0:
+        warn("the readings are negative, so that is taken as the sign of export.")
+        return -values
+    rises = values.dropna().sort_index().diff().dropna()
+    if (
+        file.column == "energy_mwh"
+        and len(rises) > 24
+        and (rises >= 0).all()
+        and rises.median() > 0
+    ):
+        message = "it never falls, like a meter's running total. Give each interval's energy."
+        raise StudyError([InputIssue(message, TABLE, None, file.heading)])
+    return values
 
 
 def _factors(
