@@ -37,6 +37,7 @@ def restate(table: str, record: Record, number: Number, marks: Collection[str]) 
     elif table == "turbines" and {"power_factor", "rated_mw"} <= record.keys():
         mvar = number("rated_mw") * math.tan(math.acos(_power_factor(number)))
         _give(record, "power_factor", {"rated_mvar": ExactNumber(mvar)})
+    record.pop("power_factor", None)  # If still unused, the row is refused for its empty power.
 
 
 def units_of_pairs(units: Mapping[str, Unit]) -> dict[str, Unit]:
@@ -66,21 +67,29 @@ def _power_factor(number: Number) -> float:
     return factor
 
 
+def _other_side(mva: float, side: float) -> float:
+    return math.sqrt(max(0, (mva - side) * (mva + side)))
+
+
 def _restate_load(record: Record, number: Number) -> None:
     """Fill in a load's MW and Mvar. Apparent power alone counts as active."""
     if "peak_mva" not in record and not {"peak_mw", "power_factor"} <= record.keys():
         return
     factor = _power_factor(number) if "power_factor" in record else 1.0
-    mw = number("peak_mw") if "peak_mw" in record else number("peak_mva") * factor
+    if "peak_mw" in record:
+        mw = number("peak_mw")
+    elif "peak_mvar" in record:
+        mw = _other_side(number("peak_mva"), number("peak_mvar"))
+    else:
+        mw = number("peak_mva") * factor
     mva = number("peak_mva") if "peak_mva" in record else mw / factor
-    mvar = number("peak_mvar") if "peak_mvar" in record else math.sqrt(max(0, mva**2 - mw**2))
+    mvar = number("peak_mvar") if "peak_mvar" in record else _other_side(mva, mw)
     if not math.isclose(math.hypot(mw, mvar), mva, rel_tol=0.02) or (
         "power_factor" in record and not math.isclose(mw, mva * factor, rel_tol=0.02)
     ):
         form = "peak_mva" if "peak_mva" in record else "power_factor"
         raise Conflict(form, "this does not agree with the row's other powers. Keep two of them.")
     record.pop("peak_mva", None)
-    record.pop("power_factor", None)
     # A column's unit is applied later, so these state their own.
     record.setdefault("peak_mw", f"{mw:.9e} MW")
     record.setdefault("peak_mvar", f"{mvar:.9e} Mvar")

@@ -68,7 +68,12 @@ def test_ranges_and_voltages_may_share_a_cell():
 
 @pytest.mark.parametrize(
     "headings, values",
-    [("Demand (kVA),Power factor", "500,0.8"), ("P (kW),cos φ", "400,0.8"), ("kW,kVA", "400,500")],
+    [
+        ("Demand (kVA),Power factor", "500,0.8"),
+        ("P (kW),cos φ", "400,0.8"),
+        ("kW,kVA", "400,500"),
+        ("kvar,kVA", "300,500"),
+    ],
 )
 def test_a_load_keeps_its_reactive_power(headings, values):
     (load,) = study_of({**SMALL, "loads": f"Load,Bus,{headings}\naux,A1,{values}\n"}).loads
@@ -78,6 +83,18 @@ def test_a_load_keeps_its_reactive_power(headings, values):
 def test_powers_that_disagree_are_refused():
     with pytest.raises(StudyError, match="does not agree"):
         study_of({**SMALL, "loads": "Load,Bus,kW,kVA,PF\naux,A1,400,500,0.95\n"})
+
+
+@pytest.mark.parametrize(
+    "table, text",
+    [
+        ("loads", "Load,Bus,kVA,PF\naux,A1,,0.8\n"),
+        ("turbines", "WTG,Bus,MW,fault_current_pu,PF\nT,A1,,1,0.8\n"),
+    ],
+)
+def test_a_power_factor_without_its_power_is_refused(table, text):
+    with pytest.raises(StudyError, match="_mw: this is empty"):
+        study_of({**SMALL, table: text})
 
 
 def test_a_turbines_power_factor_gives_its_reactive_power():
