@@ -108,7 +108,8 @@ class Faults:
         if running:
             np.subtract.at(sources_s, *circuit.turbine_sources)
         self.positive = Sequence(circuit, circuit.positive, sources_s)
-        self._before_v: Complexes = self.positive.z_ohm @ (sources_s * kv * 1e3 / math.sqrt(3))
+        given_a = np.asarray(sources_s * kv * 1e3 / math.sqrt(3), dtype=complex)
+        self._before_v = self.positive.z_ohm @ given_a
 
     def voltage_v(self, sites: Sites) -> Complexes:
         """Return the phase voltage before each fault."""

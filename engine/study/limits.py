@@ -14,6 +14,6 @@ TMS_STEPS = 200_000
 FAULT_IMPEDANCES = 50
 FAULT_CASES = 1_000_000
 """Relays × fault resistances × network states."""
-BUS_STATES = 200_000
+BUS_STATES = 120_000
 """Buses × network states, where rules or further stages need faults all over each. Generated
 outages count, and so do the routes through paths in parallel."""
