@@ -74,7 +74,7 @@ class _Copy(Node):
     @cached_property
     def identity(self) -> tuple[object, ...]:
         own = (self.choices.curve, self.ordered.ratio, self.ordered.greatest_a)
-        return (self.share, *(array.tobytes() for array in own), *Node.identity.func(self))
+        return (self.share, *(array.tobytes() for array in own), *super().identity)
 
 
 class _Relaxed(NamedTuple):
