@@ -30,7 +30,6 @@ def apply(ranking: Ranking, option: Option) -> None:
     changed = workspace()
     changed.desk.planning = planning
     changed.choose(list(changed.on_front)[option.point.number - 1])
-    changed.session.tell(f"This is a new farm; the original is unchanged. {option.title}.")
     changed.session.save()
     st.switch_page("views/tradeoff.py")
 

@@ -84,14 +84,14 @@ class _Search:
         self.exact &= all(trial.complete for trial in trials)
         return [self.ranking.option(in_order(s), t) for s, t in zip(sets, trials, strict=True)]
 
-    def worth(self, old: Option, new: Option) -> float:
-        """Return a step's saving for its cost; 0 unless it saves something, and pays."""
+    def worth(self, old: Option, new: Option, by_gain: bool = False) -> float:
+        """Return a step's saving for its cost, or its gain; 0 unless it saves energy, and pays."""
         saved_mwh = new.saved_mwh - old.saved_mwh
         if new.point is None or saved_mwh <= self.ranking.least_mwh or new.gain <= old.gain:
             return 0.0
-        return saved_mwh / max(new.cost - old.cost, 1e-9)
+        return new.gain - old.gain if by_gain else saved_mwh / max(new.cost - old.cost, 1e-9)
 
-    def greedy(self) -> list[Option]:
+    def greedy(self, by_gain: bool = False) -> list[Option]:
         """Take the step of most worth each time, and solve again only the likeliest next ones.
 
         A step mostly lowers the others' worth. It can raise that of one on the same strings.
@@ -106,7 +106,7 @@ class _Search:
                 share = max(now.cost / (self.budget or 1), len(made) / len(self.pool))
                 tried = self.judge([made | move for move in stale], self._at(share, len(steps)))
                 fresh |= dict(zip(stale, tried, strict=True))
-                hope |= {move: self.worth(now, fresh[move]) for move in stale}
+                hope |= {move: self.worth(now, fresh[move], by_gain) for move in stale}
             best = max(fresh, key=hope.__getitem__, default=None)
             if best is None or not hope[best]:
                 return steps
@@ -170,6 +170,9 @@ def _planned(
     tried = [o for o in search.judge(sets) if o.saved_mwh > ranking.least_mwh and o.gain > 0]
     best = max(tried, key=lambda o: (round(o.gain, 6), -len(o.changes)), default=None)
     steps = [] if every_set else search.greedy()
+    if steps and not ranking.problem.outages.curtailed:
+        # Free switching comes first, and here it sheds turbines that a purchase could have kept.
+        steps = max(steps, search.greedy(by_gain=True), key=lambda own: own[-1].gain)
     if best and (not steps or best.gain > steps[-1].gain):
         steps = search.ordered(best, tried)
     proven = every_set and search.exact
