@@ -16,7 +16,6 @@ from windrelay.engine.improve.trials import Bench
 from windrelay.engine.planning.jobs import Planning
 from windrelay.engine.problem.build import build_problem
 from windrelay.engine.problem.settings import SetRelays
-from windrelay.engine.results.advice import recommended
 from windrelay.engine.study.quick_start import quick_study
 
 TIED = {**BARE, "sections": BARE["sections"] + "TIE,A4,B4,1,C,yes\n"}
@@ -49,7 +48,7 @@ def in_this_process(monkeypatch):
 
 def ranked(study, **terms):
     solutions = front(study).solutions
-    chosen = solutions[recommended(solutions)]
+    chosen = solutions[len(solutions) // 2]
     return rank(Bench(study), build_problem(study), chosen, Terms(**terms))
 
 
