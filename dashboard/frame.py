@@ -94,7 +94,7 @@ def show_warnings(study: Study) -> None:
     if study.assumed_count:
         st.info(
             f"{study.assumed_count:,} values are assumed. Each table's column *assumed* names "
-            "them: replace them with the plant's own on the page Your farm."
+            "them: replace them with the plant's own under Edit tables, on Your farm."
         )
 
 

@@ -64,9 +64,12 @@ def together(work: Workspace) -> None:
         "Pick feeders above to see the steps, on which each verdict rests."
     )
     if len(feeders) > _MOST_IN_MATRIX:
+        # None at first: on a farm this large, a whole matrix would hold the page up.
         feeders = st.multiselect(
-            "Feeders shown", feeders, feeders[:9], max_selections=_MOST_IN_MATRIX
+            "Feeders to pair", feeders, max_selections=_MOST_IN_MATRIX, placeholder="Pick a few"
         )
+        if not feeders:
+            return
     with st.spinner("Working out the switching…"):
         pairs = judge.pairs(feeders)
     widgets.chart(pairs_figure(pairs, feeders), "pairs")
@@ -110,7 +113,8 @@ def when(work: Workspace) -> None:
     price = planning.price_per_mwh
     table = timing.cost_by_month(work.study, loss, days, price, _uncapped(verdict))
     widgets.chart(months_figure(table), "months")
-    widgets.table(table.dropna(axis=1, how="all"), currency=planning.currency)
+    shown = table.dropna(axis=1, how="all")
+    widgets.table(shown, planning.currency, first=("month", "lost_mwh", "money"))
 
 
 def now_or_later(work: Workspace) -> None:
@@ -171,9 +175,8 @@ def now_or_later(work: Workspace) -> None:
         if choice.emergency_total < choice.scheduled_total
         else "Wait for the scheduled repair"
     )
-    wait = (
-        f"Waiting pays if the feeder is back within {choice.break_even_days:,.1f} days of the fault"
-    )
+    within = rounding.about(choice.break_even_days, 2)
+    wait = f"Waiting pays if the feeder is back within about {within} days of the fault"
     if math.isinf(choice.break_even_days):
         wait = "Waiting pays for ten years or more"
     st.success(f"**{cheaper}.** " + plain(f"{wait}, in mean winds and {planning.price_note}."))

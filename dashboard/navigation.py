@@ -25,8 +25,8 @@ PAGES = {
         Page("energy", "Energy", "bolt", "see where energy is lost", "maintenance"),
     ],
     "Plan and report": [
-        Page("maintenance", "Maintenance", "calendar_month", "plan maintenance", "report"),
-        Page("improve", "Improve", "construction", "see what would help", "report"),
+        Page("maintenance", "Maintenance", "calendar_month", "plan maintenance", "improve"),
+        Page("improve", "Improve", "construction", "see what else would help", "report"),
         Page("report", "Report", "description", "make the report", "library"),
         Page("your_farm", "Your farm", "upload", "load your own farm", "farm"),
         Page("library", "Farms and history", "inventory_2", "record the decision", "farm"),

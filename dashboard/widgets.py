@@ -3,7 +3,7 @@
 import mimetypes
 import re
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -16,10 +16,12 @@ from windrelay.dashboard.session import session
 from windrelay.engine import StudyError
 from windrelay.engine.files import csv_text
 from windrelay.engine.results.columns import HEADINGS, as_text, heading_of
+from windrelay.engine.results.rounding import roughly
 from windrelay.engine.search.progress import Progress
 
 _MOST_LISTED = 50
-_WIDTHS = {"mark": 110, "solution": 115, "scenario": 110}
+_WIDTHS = {"mark": 110, "solution": 100, "scenario": 110}
+_ROUGH = ("money", "households")
 CHART_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]}
 
 
@@ -76,21 +78,42 @@ def chart(figure: go.Figure, key: str, **options: Any) -> None:
     st.plotly_chart(figure, key=key, config=CHART_CONFIG, **options)
 
 
-def table(frame: pd.DataFrame, currency: str = "", **options: Any) -> None:
-    """Show a result table with its headings, units and explanations."""
+def table(
+    frame: pd.DataFrame,
+    currency: str = "",
+    first: Sequence[str] = (),
+    labels: Mapping[str, str] | None = None,
+    **options: Any,
+) -> None:
+    """Show a result table with its headings, units and explanations.
+
+    The columns named in ``first`` lead, and ``labels`` shortens headings, for a narrow window.
+    """
+    frame = frame[list(dict.fromkeys([*frame.filter(first).columns, *frame.columns]))]
+    frame = frame.assign(**{name: frame[name].map(roughly) for name in frame.filter(_ROUGH)})
     config: dict[str, Any] = {}
     for name in frame.columns:
         heading = heading_of(name, currency, frame[name])
+        label = (labels or {}).get(name, heading.label)
         if heading.decimals is None:
             config[name] = st.column_config.Column(
-                heading.label, help=heading.help, width=_WIDTHS.get(name)
+                label, help=heading.help, width=_WIDTHS.get(name)
             )
         else:
             config[name] = st.column_config.NumberColumn(
-                heading.label, help=heading.help, format=f"%,.{heading.decimals}f"
+                label, help=heading.help, format=f"%,.{heading.decimals}f"
             )
     options.setdefault("height", "content" if len(frame) <= 30 else 460)
     st.dataframe(frame, column_config=config, hide_index=True, placeholder="", **options)
+
+
+def wrapped_table(frame: pd.DataFrame) -> None:
+    """Show a short table whose long texts wrap, where ``table`` would cut them off."""
+    cells = {
+        HEADINGS[name].label: [plain(as_text(name, value)) for value in frame[name]]
+        for name in frame.columns
+    }
+    st.table(cells, hide_index=True, height="content" if len(frame) <= 8 else 340)
 
 
 def folded(label: str, draw: Callable[[], None], **options: Any) -> None:

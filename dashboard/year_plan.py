@@ -113,7 +113,8 @@ def year_plan(work: Workspace) -> None:
             f"\n\n{bullets(figures.cautions)}"
         )
     widgets.chart(gantt_figure(figures), "gantt")
-    widgets.table(figures.table, currency=desk.planning.currency)
+    first = ("job", "feeder", "start", "end", "lost_mwh", "money")
+    widgets.table(figures.table, desk.planning.currency, first=first)
     st.caption(
         "The calendar gives each job's switching steps and caps, for the days that they hold."
     )

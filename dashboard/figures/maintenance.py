@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from windrelay.dashboard.figures.style import FAINT, literal, literals, new_figure
 from windrelay.engine.planning.combinations import Trouble
 from windrelay.engine.planning.plans import PlanFigures
-from windrelay.engine.results.looks import BLUE, GREY
+from windrelay.engine.results.looks import BLUE, GREY, ORANGE
 
 _CELLS = {
     Trouble.NONE: ("#00795a", "square"),
@@ -47,7 +47,7 @@ def months_figure(table: pd.DataFrame) -> go.Figure:
     figure = new_figure(320, "Starting on the first of", "Energy lost (MWh)")
     figure.update_yaxes(tickformat=",~f", hoverformat=",.0f")
     figure.add_bar(x=table["month"], y=table["lost_mwh"], name="Mean wind", marker_color=BLUE)
-    dash = {"symbol": "line-ew-open", "size": 16, "color": GREY, "line": {"width": 3}}
+    dash = {"symbol": "line-ew-open", "size": 16, "color": ORANGE, "line": {"width": 3}}
     if table["lowest_mwh"].notna().any():
         both = pd.concat([table["lowest_mwh"], table["highest_mwh"]])
         name = "Calmest and windiest year"

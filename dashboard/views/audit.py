@@ -68,6 +68,8 @@ if not audit.findings:
     st.success("Every check was made, and passed.")
     st.stop()
 groups = grouped(work.study, audit)
+if sum(len(group.findings) for group in groups) < len(audit.findings):
+    st.caption("A finding that recurs is counted each time above, and listed once here.")
 for group in (group for group in groups if group.severity != "not checked"):
     key, (worst, *rest) = f"{group.rule} {group.severity}", group.findings
     with st.container(border=True):

@@ -70,7 +70,11 @@ if len(least):
     st.caption("For each pair of relays, in whichever network state is worst. Tightest first.")
     for stage, own in least.groupby("stage", sort=False):
         st.markdown(f"**{stage} faults**")
-        widgets.table(own.drop(columns="stage"), height="content" if len(own) <= 8 else 316)
+        widgets.table(
+            own.drop(columns="stage"),
+            first=("primary", "backup", "margin_ms", "status", "state"),
+            height="content" if len(own) <= 8 else 316,
+        )
     widgets.csv_button("Download the least margins (CSV)", least, "least-margins.csv")
 if len(table) and len(least):
     widgets.folded("Phase margins at each studied fault", at_the_studied_faults)

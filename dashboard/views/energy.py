@@ -12,14 +12,14 @@ from windrelay.engine.planning.outage_caps import caps_table
 from windrelay.engine.results.energy import EnergyTables
 from windrelay.engine.results.rounding import mwh
 
-MOST_BARS = 30
+MOST_BARS, MOST_CAPS = 30, 100
 
 
 def details(table: pd.DataFrame, by: str) -> None:
     main = [table.columns[0], "hours_per_year", "ens_mwh", "saved_mwh", "uncapped_mwh"]
     more = st.toggle("All columns", key=f"all by {by}")
     shown = table if more else table.filter(main)
-    widgets.table(shown.rename(columns={"ens_mwh": "lost_mwh"}) if by == "month" else shown)
+    widgets.table(shown, labels={"ens_mwh": f"Lost (MWh{'/year' * (by != 'month')})"})
     widgets.csv_button(f"Download by {by} (CSV)", table, f"energy-by-{by}.csv")
 
 
@@ -48,7 +48,9 @@ def caps() -> None:
         "string cannot carry its full output. With its turbines held back like this, it neither "
         "trips nor overloads."
     )
-    widgets.table(table, height=min(38 + 35 * len(table), 320))
+    widgets.wrapped_table(table.head(MOST_CAPS))
+    if len(table) > MOST_CAPS:
+        st.caption(f"The download has the other {len(table) - MOST_CAPS:,}.")
     widgets.csv_button("Download the caps (CSV)", table, "caps.csv")
 
 

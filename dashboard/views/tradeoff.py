@@ -131,12 +131,17 @@ if uncovered := scope.not_covered(problem):
 st.subheader("All solutions", anchor=False)
 st.caption(
     "Click a row to choose it, or type a limit to get the best solution within it."
-    + f" Energy is a year's, and savings are against {summary.baseline.name}."
+    + f" Energy is in MWh a year, and savings are against {summary.baseline.name}."
     * summary.counts_energy
 )
 limit_form()
 widgets.table(
     advice.main_columns(problem, table),
+    labels={
+        "clearing_ms": "Clearing (ms)",
+        "ens_mwh": "Lost (MWh)",
+        "uncapped_mwh": "If nobody caps",
+    },
     key=table_key,
     on_select=choose_row,
     selection_mode="single-cell",

@@ -92,7 +92,8 @@ def quick_start() -> None:
             help="The substation's one-line diagram shows it, at the main transformer.",
             width=520,
         )
-        counts = st.text_input("Turbines on each string", "6 6 5 5").replace(",", " ").split()
+        typed = st.text_input("Turbines on each string", "6, 6, 5, 5")
+        counts = typed.replace(",", " ").split()
         if st.form_submit_button("Build the study", type="primary"):
             strings = [
                 int(count) if count.isdecimal() and len(count) < 9 else 0 for count in counts
@@ -142,14 +143,16 @@ def outages() -> None:
     with st.form("outages"):
         row = st.container(horizontal=True)
         keys = {
-            key: row.number_input(label, value=getattr(study.options, key), format="%g", width=210)
+            key: row.number_input(label, value=getattr(study.options, key), format="%g", width=180)
             for key, label in (
                 ("failures_per_km_year", "Failures per km per year"),
                 ("repair_hours", "Hours to repair"),
-                ("storm_factor", "Storm factor (1 is chance)"),
+                ("storm_factor", "Storm factor"),
             )
         }
-        most = GENERATED_GROUPS.index(st.radio("Up to", GENERATED_GROUPS, horizontal=True)) + 1
+        st.caption("The storm factor is how many times more often than by chance outages coincide.")
+        group = st.radio("Outages at once, up to", GENERATED_GROUPS, horizontal=True)
+        most = GENERATED_GROUPS.index(group) + 1
         keep = st.checkbox("Keep the outages that the plant listed", True)
         if st.form_submit_button("Generate the outages", type="primary"):
             with widgets.progress_bar() as progress:

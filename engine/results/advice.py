@@ -122,7 +122,8 @@ def recommendation(problem: Problem, solutions: Sequence[Solution]) -> str:
     return (
         f"Solution {position + 1} is recommended: it is "
         f"{speed_of(problem).against(fastest.objective_s, best.objective_s, 'the fastest')}, and "
-        f"gets {share} of what giving up speed can save ({most} {mwh(possible_mwh)} a year)."
+        f"gets {share} of what giving up speed can save, which is {most} {mwh(possible_mwh)} a "
+        "year in all."
     )
 
 

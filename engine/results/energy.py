@@ -156,7 +156,7 @@ class EnergyTables:
             for what, part in parts.items()
             if part >= NOTHING_MWH
         ]
-        changes = f"Only that last part, {mwh(relays_mwh)} a year, depends on the settings."
+        changes = f"Other settings can win back only that last part, {mwh(relays_mwh)} a year."
         if relays_mwh < NOTHING_MWH:
             changes = "None of it is down to the relays, so no settings lose less."
         return f"Of the loss, {'; '.join(said)}. {changes}"

@@ -17,6 +17,11 @@ def decimals_for(value: float, figures: int) -> int:
     return figures - 1 - int(f"{value:.{figures - 1}e}".partition("e")[2])
 
 
+def roughly(value: float, figures: int = 3) -> float:
+    """Round a number for a table, where it must stay a number: 17,190 is 17,200."""
+    return round(value, decimals_for(value, figures))
+
+
 def about(value: float, figures: int = 3, most_decimals: int = 1) -> str:
     """Write a number to some significant figures: 2,520, 38.4 or 0.3."""
     decimals = min(decimals_for(value, figures), most_decimals)
