@@ -90,7 +90,8 @@ def table(
     The columns named in ``first`` lead, and ``labels`` shortens headings, for a narrow window.
     """
     frame = frame[list(dict.fromkeys([*frame.filter(first).columns, *frame.columns]))]
-    frame = frame.assign(**{name: frame[name].map(roughly) for name in frame.filter(_ROUGH)})
+    rough = {name: frame[name].map(roughly, na_action="ignore") for name in frame.filter(_ROUGH)}
+    frame = frame.assign(**rough)
     config: dict[str, Any] = {}
     for name in frame.columns:
         heading = heading_of(name, currency, frame[name])

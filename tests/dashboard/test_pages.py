@@ -114,7 +114,7 @@ def test_the_yardstick_carries_from_the_trade_off_to_energy(start):
     press(app, "Fastest").radio("against").set_value("fastest").run()
     assert app.dataframe[0].value["saved_mwh"][0] == 0
     assert go(app, "energy").metric[1].value == "0 MWh" and "if nobody caps" in text(app)
-    assert any("may_export_mw" in table.value for table in app.dataframe)
+    assert len(app.table[0].value["May export (MW)"])
 
 
 def test_a_rule_switched_off_is_named_and_a_preset_gives_the_thesis_model(start):
