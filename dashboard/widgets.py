@@ -89,8 +89,8 @@ def table(
 
     The columns named in ``first`` lead, and ``labels`` shortens headings, for a narrow window.
     """
-    frame = frame[list(dict.fromkeys([*frame.filter(first).columns, *frame.columns]))]
-    rough = {name: frame[name].map(roughly, na_action="ignore") for name in frame.filter(_ROUGH)}
+    frame = frame[list(dict.fromkeys([*frame.filter(list(first)).columns, *frame.columns]))]
+    rough = {name: frame[name].map(roughly, na_action="ignore") for name in _ROUGH if name in frame}
     frame = frame.assign(**rough)
     config: dict[str, Any] = {}
     for name in frame.columns:

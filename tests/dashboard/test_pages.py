@@ -197,7 +197,7 @@ def test_the_maintenance_questions(start):
         app.radio("question").set_value("When?").run()
     )  # 7 days of 12.
     # 12 MWh a day at 50 makes up the 50,000 between the two costs in 83.3 days, after the first 3.
-    assert "within 86.3 days" in text(app.radio("question").set_value("Now or later?").run())
+    assert "within about 86 days" in text(app.radio("question").set_value("Now or later?").run())
     assert "example price" not in text(app.number_input("price").set_value(60.0).run())
 
 
