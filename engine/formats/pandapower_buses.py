@@ -3,10 +3,9 @@
 from collections import Counter
 from typing import Any, NamedTuple
 
-from scipy.cluster.hierarchy import DisjointSet
-
 from windrelay.engine.errors import StudyError
 from windrelay.engine.formats.pandapower_tables import Element, Tables
+from windrelay.engine.groups import DisjointSet
 
 _BUS_COLUMNS = {
     **dict.fromkeys(("line", "impedance", "tcsc", "dcline"), ("from_bus", "to_bus")),

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 
 from windrelay.engine.arrays import Bools
 from windrelay.engine.errors import NoSolutionError
 from windrelay.engine.methods.request import Request
-from windrelay.engine.problem.build import with_rules
+from windrelay.engine.problem.build import build_problem, with_rules
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.proof import exact
 from windrelay.engine.proof.choices import NoneExistError, TooLargeError, choices_of
@@ -132,9 +132,42 @@ class _Conflict:
             ]
         elif len(linked):
             remedies.append("Lower cti_s, allow more curves, or widen the relays' ranges.")
+        if directional := self._directional(limits, linked, relays):
+            remedies.insert(
+                0,
+                f"Make {_listed(directional)} directional. That was tried, and ends this conflict.",
+            )
         if self.impossible(of_rules & ~np.isin(self.relay, self.relay[kept])):
             reasons.append("These rules also conflict at other relays.")
         return reasons + [f"Remedy: {remedy}" for remedy in dict.fromkeys(remedies)]
+
+    def _directional(
+        self, limits: Limits, linked: selectivity.Couples, relays: list[str]
+    ) -> list[str]:
+        """Return the fewest of these relays that end the conflict if directional, if any do."""
+        study, asked = (
+            self._problem.study,
+            set(zip(limits.rule, limits.relay.tolist(), strict=True)),
+        )
+        plain = [row.relay for row in study.relays if row.relay in relays and not row.directional]
+
+        def ends_it(chosen: Bools) -> bool:
+            names = set(compress(plain, chosen))
+            rows = (
+                r.model_copy(update={"directional": r.directional or r.relay in names})
+                for r in study.relays
+            )
+            changed = build_problem(study.replace(relays=tuple(rows)))
+            changed = replace(changed, devices=self._problem.devices)
+            own = changed.limits.take(np.isin(changed.limits.relay, limits.relay))
+            keys = zip(own.rule, own.relay.tolist(), strict=True)
+            own = own.take(np.array([key in asked for key in keys], dtype=bool))
+            return not _impossible(with_rules(changed, own, linked))
+
+        every = np.ones(len(plain), dtype=bool)
+        if not (plain and study.has_network and ends_it(every)):
+            return []
+        return list(compress(plain, _irreducible(every, lambda c: bool(c.any()) and ends_it(c))))
 
     def _freedom(self, relay: int) -> str:
         """Say what a relay may take whatever the rules."""

@@ -1,7 +1,6 @@
 """Find the trade-off between speed and energy, or the best point within a limit."""
 
 import time
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -14,12 +13,12 @@ from windrelay.engine.methods import single
 from windrelay.engine.methods.conflicts import proven_impossible, require_possible
 from windrelay.engine.methods.request import NotApplicableError, Request
 from windrelay.engine.methods.shared_backups import fastest_shared, losing_least
+from windrelay.engine.methods.ties import could_lose_less
 from windrelay.engine.problem.diagnose import require_pickups
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import SAME, Front, Solution, accept, undominated
 from windrelay.engine.proof import exact
 from windrelay.engine.proof.choices import NoneExistError, TooLargeError
-from windrelay.engine.proof.milp import binary_count
 from windrelay.engine.proof.pareto import spread, thinned
 from windrelay.engine.proof.whole_front import WholeFront, checked_front, whole_front
 from windrelay.engine.search.layout import layout_of
@@ -135,8 +134,10 @@ def _dispatch(problem: Problem, request: Request, progress: Progress, wanted: _W
     except NotApplicableError:
         if request.method == "exact":
             raise
-    by_milp = None
-    if binary_count(problem) <= single.MILP_BINARIES:
+    shared, by_milp = fastest_shared(problem), None
+    if shared and not could_lose_less(problem, shared := losing_least(problem, shared)):
+        return Front(solutions=(shared,), method=shared.method, complete=shared.proven_optimal)
+    if single.suits_milp(problem):
         with suppress(NoSolutionError):
             by_milp = _milp_front(problem, request, progress)
     if by_milp and by_milp.complete:
@@ -248,10 +249,6 @@ def _searched_front(problem: Problem, request: Request, progress: Progress) -> F
     return Front(solutions=solutions, method=solutions[-1].method)
 
 
-def _tolerance_mwh(solutions: Sequence[Solution]) -> float:
-    return TOLERANCE * (solutions[0].ens_mwh - solutions[-1].ens_mwh)
-
-
 def _milp_front(problem: Problem, request: Request, progress: Progress) -> Front:
     """Solve again and again, each time asking for less energy lost than before."""
     deadline = time.monotonic() + request.time_limit_s
@@ -272,13 +269,12 @@ def _milp_front(problem: Problem, request: Request, progress: Progress) -> Front
         if found and answer.settings is None:
             break
         found.append(single.from_answer(problem, answer, solver, request.time_limit_s))
-        step_mwh = single.MILP_RESOLUTION * at_stake_mwh
-        if curtailed:  # What is saved so far is at most what is at stake in the end.
-            step_mwh = max(step_mwh, _tolerance_mwh(undominated(found)))
-        limit_mwh = min(limit_mwh, found[-1].ens_mwh) - step_mwh
+        limit_mwh = min(limit_mwh, found[-1].ens_mwh) - single.MILP_RESOLUTION * at_stake_mwh
         milp.limit_energy(limit_mwh)
     complete = ended and all(solution.proven_optimal for solution in found)
-    tolerance_mwh = curtailed * _tolerance_mwh(undominated(found))
-    return Front(
-        solutions=undominated(found), method="milp", complete=complete, tolerance_mwh=tolerance_mwh
-    )
+    kept, tolerance_mwh = undominated(found), 0.0
+    if curtailed and complete:
+        ens_mwh = np.array([solution.ens_mwh for solution in kept])
+        tolerance_mwh = TOLERANCE * float(np.ptp(ens_mwh))
+        kept = tuple(kept[point] for point in thinned(ens_mwh, tolerance_mwh))
+    return Front(solutions=kept, method="milp", complete=complete, tolerance_mwh=tolerance_mwh)

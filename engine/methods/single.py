@@ -84,7 +84,7 @@ def earth_failures() -> Iterator[None]:
 
 def _dispatch(problem: Problem, request: Request, progress: Progress) -> Solution:
     if request.method == "milp":
-        hard = len(problem.couples) and binary_count(problem) > MILP_BINARIES
+        hard = len(problem.couples) and not suits_milp(problem)
         return (_milp_then_search if hard else _milp)(problem, request, progress)
     if request.method not in ("auto", "exact"):
         return _search(problem, request, progress)
@@ -97,10 +97,15 @@ def _dispatch(problem: Problem, request: Request, progress: Progress) -> Solutio
             return losing_least(problem, shared)
         if request.method == "exact":
             raise
-    if binary_count(problem) > MILP_BINARIES:
+    if not suits_milp(problem):
         found = _search(problem, request, progress)
         return proven(found) if found.objective_s - (found.lower_bound_s or 0) < SAME else found
     return _milp_then_search(problem, request, progress)
+
+
+def suits_milp(problem: Problem) -> bool:
+    """Say whether a solver is likely to finish. Selectivity makes the model far harder."""
+    return binary_count(problem) <= MILP_BINARIES / (8 if len(problem.couples) else 1)
 
 
 def _milp_then_search(problem: Problem, request: Request, progress: Progress) -> Solution:

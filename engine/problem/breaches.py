@@ -42,6 +42,11 @@ def broken_limits(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
     for limits, row, value, shortfall in _worst_rows(problem.limits, relays.dials):
         name, source = problem.devices.names[limits.relay[row]], limits.source[row]
         remedy = source.rule.remedy.format(relay=name)
+        if (
+            source.rule.directional_may_help
+            and not problem.study.relays[limits.relay[row]].directional
+        ):
+            remedy += " A directional relay may help too."
         does = f"takes {value:.3f} s" if value < np.inf else "does not trip"
         if limits.must[row] < Must.WAIT:
             does = f"picks up at {value:,.0f} A"
@@ -102,7 +107,9 @@ def unselective(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
             backup,
             state.name,
             f"At {seen} in {state.title}, {what}. The margin must be at least {cti_s:g} s.",
-            f"Slow {backup} with a higher TMS or pickup, or speed up {primary}.",
+            f"Raise the pickup of {backup}, or lower that of {primary}."
+            if np.isinf(primary_s)
+            else f"Slow {backup} with a higher TMS or pickup, or speed up {primary}.",
             None,
             min(1 - margin_s / cti_s, 100.0),
             primary,

@@ -14,6 +14,11 @@ from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.rules.limits import Must
 
 _SHOWN = 5
+_NO_CURRENT_A = 0.5
+_NO_EARTH_PATH = (
+    "If this is an earth fault, no current has a way back: earth the neutral, or use a "
+    "residual-voltage relay, which is not set here."
+)
 _OF_TWO = ("margin", "selectivity", "earth_selectivity")
 _RELAX = {
     "margin": "Lower cti_s, raise tms_max or the highest MC of {relay}, or allow more curves.",
@@ -68,6 +73,10 @@ def _no_pickup(problem: Problem, relay: int) -> str:
             remedy = f"Check its CT and its range. Failing that: {remedy}"
         elif len(floor):
             other = f"But it also {floor.demand(0)}; its next step is {lowest_a:,.0f} A."
+        elif rule.directional_may_help and not problem.study.relays[relay].directional:
+            remedy = f"Make {name} directional, so that it need not hold the turbines' output. Or: {remedy}"
+        if ceiling.current_a[0] < _NO_CURRENT_A:
+            other, remedy = "No relay measures so little.", _NO_EARTH_PATH
         return (
             f"The rule {rule.name} cannot hold at {name}. It {ceiling.demand(0)}. {other} {remedy}"
         )

@@ -17,6 +17,7 @@ def _limits(state: State, lowest_a: Floats) -> Iterator[Limits]:
 RULE = Rule(
     "clearing_time",
     "Clearing time of the weakest fault",
-    "Make {relay} directional, so that it can take a lower pickup, or raise max_clearing_s.",
+    "Raise max_clearing_s, if the plant can bear it.",
     _limits,
+    directional_may_help=True,
 )

@@ -74,11 +74,8 @@ def _limits(rule: str, state: State, lowest_a: Floats) -> Iterator[Limits]:
 
 
 def _rule(name: str, title: str) -> Rule:
-    remedy = (
-        "Make {relay} directional, so that it can take a lower pickup, or add breaker-failure "
-        f"protection and leave {name} out of enforce."
-    )
-    return Rule(name, title, remedy, partial(_limits, name))
+    remedy = f"Add breaker-failure protection, and leave {name} out of enforce."
+    return Rule(name, title, remedy, partial(_limits, name), directional_may_help=True)
 
 
 CABLES: Rule = _rule("cable_withstand", "Cable withstand")

@@ -39,7 +39,9 @@ def _limits(state: State, lowest_a: Floats) -> Iterator[Limits]:
         branch = circuit.relay_end[relay[k]] // 2
         if circuit.relay_end[relay[k]] % 2 == 0 and branch in circuit.transformers:
             return f"the inrush of {circuit.branch_names[branch]}"
-        return f"the inrush of the {count[k]:.0f} transformer(s) behind it"
+        if count[k] == 1:
+            return "the inrush of the transformer behind it"
+        return f"the inrush of the {count[k]:.0f} transformers behind it"
 
     current_a = inrush_a / (1 + inrush_a / state.survey.stopped_a[relay])
     yield Limits.of(Source(RULE, state, why), Must.WAIT, relay, current_a, lasts_s + OUTLAST_S)

@@ -120,3 +120,5 @@ class Rule:
     remedy: str
     """What to do where no setting keeps it; ``{relay}`` stands for the relay."""
     limits: Callable[[State, Floats], Iterable[Limits]]
+    directional_may_help: bool = False
+    """A directional relay ignores its turbines' output and backfeed, so it can pick up lower."""

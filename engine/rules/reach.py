@@ -35,7 +35,7 @@ def _limits(state: State, lowest_a: Floats) -> Iterator[Limits]:
 RULE = Rule(
     "reach",
     "Reach to the end of the zone",
-    "Make {relay} directional, so that its pickup need not hold the turbines' output, or add a "
-    "relay to shorten its zone.",
+    "Add a relay to shorten the zone of {relay}.",
     _limits,
+    directional_may_help=True,
 )

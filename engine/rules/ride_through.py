@@ -23,7 +23,7 @@ def _limits(state: State, lowest_a: Floats) -> Iterator[Limits]:
 RULE = Rule(
     "ride_through",
     "Ride-through",
-    "Make {relay} directional, so that backfeed does not start it, or lower ride_through_s if the "
-    "grid code allows.",
+    "Lower ride_through_s, if the grid code allows.",
     _limits,
+    directional_may_help=True,
 )

@@ -8,11 +8,11 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
-from scipy.cluster.hierarchy import DisjointSet
 
 from windrelay.engine.arrays import Floats
 from windrelay.engine.curves import CUSTOM, WITHIN_CUSTOM
 from windrelay.engine.errors import InputIssue
+from windrelay.engine.groups import DisjointSet
 from windrelay.engine.study.keys import Options
 from windrelay.engine.study.relay_models import relay_models
 from windrelay.engine.study.schema import (

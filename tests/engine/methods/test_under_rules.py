@@ -158,7 +158,7 @@ def test_the_fewest_rules_in_conflict_are_named_with_numbers_and_a_remedy():
     assert (
         "clearing_time" in rules
         and "must trip within 0.300 s at" in text
-        and "Remedy: Make" in text
+        and "Remedy: Raise" in text
     )
     reasons(with_options(study, {"enforce": " ".join(rules)}))
     for rule in rules:
@@ -174,6 +174,24 @@ def test_a_directional_relay_is_the_remedy_that_it_is_said_to_be():
     text = reasons(study_of(tables, **keys))
     assert "The rule reach cannot hold at FA" in text and "Make FA directional" in text
     assert solve(study_of(edited(tables, "relays", ",G,no", ",G,yes"), **keys)).proven_optimal
+
+
+@pytest.mark.parametrize("seed", [9, 30, 46, 52])
+def test_in_a_chain_directional_relays_are_offered_only_where_they_help(seed):
+    study = random_plant(seed)
+    text = reasons(study)
+    named = re.search(r"together, at (.*):", text)[1].replace(" and", ",").split(", ")
+    offered = re.search(r"Make (.*) directional", text)
+    names = offered[1].replace(" and", ",").split(", ") if offered else named
+    rows = (
+        r.model_copy(update={"directional": r.directional or r.relay in names})
+        for r in study.relays
+    )
+    try:
+        after = str(solve(study.replace(relays=tuple(rows))).proven_optimal)
+    except NoSolutionError as error:
+        after = error.reasons[0]
+    assert (after != text.splitlines()[0]) == bool(offered)
 
 
 def test_an_isolated_neutral_is_explained():

@@ -7,7 +7,8 @@ from support.brute_rules import brute_rules, small_plant
 from support.proofs import check_rules
 from windrelay.engine import NoSolutionError, front, load_study, solve
 
-SEEDS = [*range(28), 37, 40, 57, 64]
+SEEDS = [*range(28), 37, 40, 57, 64, 743, 1235]
+"""On the last two, equally fast settings differ by less than a front's tolerance in energy."""
 
 
 @pytest.mark.parametrize("seed", SEEDS)
