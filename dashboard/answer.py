@@ -67,7 +67,7 @@ def _safety(work: Workspace) -> Figure:
     return Figure(
         "Is it safe?",
         value,
-        f"on the data given, the audit finds {verdict(audit)}",
+        f"on the data given and in the outages studied, the audit finds {verdict(audit)}",
         left_out or "A protection engineer must still check the data and sign the settings.",
     )
 

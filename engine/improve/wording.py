@@ -80,7 +80,8 @@ def headline(ranking: Ranking) -> str:
     if saving:
         best = min(saving, key=lambda option: option.payback_years)
         return (
-            f"Nothing pays within {years}. The nearest: {best.title}. It {benefit(ranking, best)}."
+            f"Nothing pays within {years} at this speed. The nearest: {best.title}. "
+            f"It {benefit(ranking, best)}."
         )
     more = " Some would with slower settings." * bool(ranking.slower)
     return (

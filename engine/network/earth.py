@@ -8,10 +8,9 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from windrelay.engine.arrays import Complexes, Floats, Ints, Real
+from windrelay.engine.groups import DisjointSet
 from windrelay.engine.network.circuit import NONE, Circuit, TwoPorts, impedance_ohm, leakage_ohm
 from windrelay.engine.network.nodal import Faults, Sequence, Sites
 from windrelay.engine.network.routes import routes
@@ -114,9 +113,10 @@ class EarthFaults:
 def earth_islands(circuit: Circuit, joined: Ints) -> Ints:
     """Number the buses, alike where zero-sequence current can pass, or for ``joined`` pairs."""
     passing = circuit.bus_at.reshape(-1, 2)[_zero_sequence(circuit).mutual_s != 0]
-    near, far = np.concatenate([passing, joined]).T
-    links = coo_array((np.ones(len(near)), (near, far)), shape=(len(circuit.buses),) * 2)
-    return np.asarray(connected_components(links, directed=False)[1], dtype=np.intp)
+    islands = DisjointSet(range(len(circuit.buses)))
+    for near, far in np.concatenate([passing, joined]).tolist():
+        islands.merge(near, far)
+    return np.unique([islands[bus] for bus in islands], return_inverse=True)[1]
 
 
 def earth_relays(circuit: Circuit) -> tuple[Ints, Ints]:

@@ -6,8 +6,6 @@ that the paths to k and j share, Z(k, j) = Z(m, m) × P(k) P(j) / P(m)². Nothin
 """
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.linalg import splu
 
 from windrelay.engine.arrays import Complexes, Ints
 from windrelay.engine.network.circuit import Circuit, TwoPorts
@@ -24,12 +22,15 @@ class Matrix:
         opposite = own[np.arange(len(own)) ^ 1]
         values = np.concatenate([shunt_s, ports.own_s, np.repeat(ports.mutual_s, 2)])
         cells = np.concatenate([every, own, own]), np.concatenate([every, own, opposite])
-        admittance = coo_array((values, cells), shape=(count, count))
-        self._ohm: Complexes = np.asarray(
-            np.linalg.inv(admittance.toarray())
-            if count <= DENSE_BUSES
-            else splu(admittance.tocsc()).solve(np.eye(count, dtype=complex, order="F"))
-        )
+        if count <= DENSE_BUSES:
+            admittance = np.zeros((count, count), dtype=complex)
+            np.add.at(admittance, cells, values)
+            self._ohm: Complexes = np.asarray(np.linalg.inv(admittance), dtype=complex)
+            return
+        from scipy.sparse import csc_array, linalg  # Slow to import, and seldom needed.
+
+        factors = linalg.splu(csc_array((values, cells), shape=(count, count)))
+        self._ohm = np.asarray(factors.solve(np.eye(count, dtype=complex, order="F")))
 
     def __getitem__(self, buses: tuple[Ints, Ints]) -> Complexes:
         return self._ohm[buses]

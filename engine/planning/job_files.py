@@ -1,7 +1,7 @@
 """Read the year's jobs from a CSV file or a workbook."""
 
 import datetime as dt
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from pathlib import PurePath
 
 from windrelay.engine.errors import InputIssue, StudyError, did_you_mean
@@ -9,19 +9,37 @@ from windrelay.engine.formats.cells import CellError, fold, read_name, read_numb
 from windrelay.engine.formats.code_pages import WESTERN, likeliest
 from windrelay.engine.formats.dates import read_days
 from windrelay.engine.formats.sheets import Sheet, decode, split_csv, words_in_doubt
+from windrelay.engine.formats.units import words_of
 from windrelay.engine.formats.workbooks import WORKBOOK_SUFFIXES, read_workbook
 from windrelay.engine.planning.jobs import Job, read_jobs
 
 COLUMNS = tuple(Job.model_fields)
+_USUAL = {
+    "job": "task work activity description tarefa servico atividade",
+    "feeder": "circuit string alimentador circuito",
+    "days": "duration_days dias duracao_dias",
+    "earliest_start": "earliest not_before inicio_mais_cedo",
+    "latest_end": "latest latest_finish deadline prazo fim_mais_tarde",
+}
 _DATES = ("earliest_start", "latest_end")
 _HEADER_ROWS = 30
 _TABLE = "jobs"
 
 
+def _names(row: Sequence[object]) -> list[str]:
+    """Return a row as headings; a usual name stands for a column that is not there as ours."""
+    names = [fold(str(cell)) for cell in row]
+    for column, usual in _USUAL.items():
+        like = [k for k, name in enumerate(names) if "_".join(words_of(name)) in usual.split()]
+        if column not in names and len(like) == 1:
+            names[like[0]] = column
+    return names
+
+
 def _header(sheet: Sheet) -> tuple[int, int]:
     """Return how many of the columns the likeliest header names, and its index."""
     top = sheet.rows[:_HEADER_ROWS]
-    scores = [len({fold(str(cell)) for cell in row}.intersection(COLUMNS)) for row in top]
+    scores = [len(set(_names(row)).intersection(COLUMNS)) for row in top]
     return max(scores, default=0), scores.index(max(scores)) if scores else 0
 
 
@@ -48,7 +66,7 @@ def read_job_file(
     """Return a file's jobs. Raises ``StudyError`` with everything wrong."""
     sheet = _sheet(file, data, warn)
     start = _header(sheet)[1]
-    header = [fold(str(cell)) for cell in sheet.rows[start]] if sheet.rows else []
+    header = _names(sheet.rows[start]) if sheet.rows else []
     others = [name for name in header if name and name not in COLUMNS]
     faults = [
         f"the column {name!r} appears twice. Keep one."
@@ -58,6 +76,7 @@ def read_job_file(
         if header.count(name) != 1
     ]
     if faults:
+        faults[:0] = [f"these columns are unknown: {', '.join(others)}."] * bool(others)
         faults.append(f"its header must name: {', '.join(COLUMNS)}.")
         raise StudyError(InputIssue(fault, _TABLE, start + 1) for fault in faults)
     if others:
@@ -68,7 +87,7 @@ def read_job_file(
         if any(cells[len(header) :]):
             message = "it has more cells than the header. Put quotes around values with commas."
             issues.append(InputIssue(message, _TABLE, number))
-        elif any(cells) and not set(COLUMNS) <= set(map(fold, cells)):
+        elif any(cells) and not set(COLUMNS) <= set(_names(cells)):
             texts[number] = dict.fromkeys(COLUMNS, "") | dict(zip(header, cells, strict=False))
     dates = [row[name] for row in texts.values() for name in _DATES]
     records = []

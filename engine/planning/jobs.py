@@ -80,7 +80,8 @@ def read_jobs(
     names: set[str] = set()
     for row, job in jobs.items():
         if job.feeder not in feeders:
-            message = f"there is no such feeder.{did_you_mean(job.feeder, feeders)}"
+            hint = did_you_mean(job.feeder, feeders) or f" They are: {', '.join(feeders)}."
+            message = f"there is no such feeder.{hint}"
             issues.append(InputIssue(message, "jobs", row, "feeder", job.feeder))
         if job.end_from(job.earliest_start) > job.latest_end:
             message = f"{job.days} days do not fit between its dates. Widen them."

@@ -138,6 +138,11 @@ class Switching:
             steps.append(f"Open the breaker of {name}." if place else f"Open section {name}.")
             if place and place.at_near_end and name in collector.feeders and place.far_bus in live:
                 steps.append(f"Open section {place.branch} at {place.far_bus} too.")
+            elif place and not place.at_near_end and name in collector.feeders:
+                steps.append(
+                    f"Section {place.branch} stays live from {place.near_bus}: open it there too "
+                    "before any work on it."
+                )
         closing = [
             f"Close {branch}, feeding {far} from {near}."
             for branch, (near, far) in self.state.topology.branches.items()

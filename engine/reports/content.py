@@ -108,7 +108,7 @@ class Report:
             for what, count in counts.items()
             if count
         ]
-        rest = "The PDF marks them. Replace or confirm them before these settings are used."
+        rest = "They are marked in the PDF's data. Replace or confirm them before these settings are used."
         return f"{', and '.join(parts)}. {rest}" if parts else ""
 
     @property
