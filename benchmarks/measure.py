@@ -34,7 +34,7 @@ from windrelay.engine.proof.milp import Milp
 from windrelay.engine.reports.content import Report
 from windrelay.engine.reports.workbook import workbook_report
 from windrelay.engine.results.advice import numbered
-from windrelay.engine.search.solvers import Solver, find_solver
+from windrelay.engine.solving.solvers import Solver, find_solver
 from windrelay.engine.study.cases import CASES
 
 ROOT = Path(__file__).resolve().parents[1]

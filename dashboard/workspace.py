@@ -19,6 +19,7 @@ from windrelay.engine.problem.build import build_problem
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.problem.solution import accept
+from windrelay.engine.progress import Progress
 from windrelay.engine.reports.content import Report, restored
 from windrelay.engine.reports.decisions import Decision, read_decision
 from windrelay.engine.results import advice
@@ -27,7 +28,6 @@ from windrelay.engine.results.cache import FrontCache
 from windrelay.engine.results.rounding import ms, mwh
 from windrelay.engine.results.speed import CLEARING, speed_of
 from windrelay.engine.results.summary import Price, Summary
-from windrelay.engine.search.progress import Progress
 from windrelay.engine.study.setting import in_service
 
 

@@ -18,7 +18,7 @@ from windrelay.engine.study.keys import Options
 from windrelay.engine.study.schema import TABLES
 
 STAGES = [
-    *("study", "formats", "network", "rules", "problem", "search", "proof", "methods"),
+    *("study", "formats", "network", "rules", "problem", "solving", "proof", "search", "methods"),
     *("audit", "results", "planning", "improve", "reports", "library", "comparison", "cli"),
 ]
 DOCS = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

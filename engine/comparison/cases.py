@@ -9,7 +9,7 @@ from windrelay.engine.methods.request import Request
 from windrelay.engine.methods.single import solve_problem
 from windrelay.engine.problem.build import build_problem
 from windrelay.engine.problem.settings import SetRelays
-from windrelay.engine.search.progress import Progress, silent
+from windrelay.engine.progress import Progress, silent
 from windrelay.engine.study.cases import CASES
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.presets import case_keys

@@ -11,7 +11,7 @@ from windrelay.engine.methods.single import solve_problem
 from windrelay.engine.problem.build import build_problem
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import Front, Solution
-from windrelay.engine.search.progress import Progress, silent
+from windrelay.engine.progress import Progress, silent
 from windrelay.engine.search.rivals import SEARCHES
 from windrelay.engine.study.model import Study
 from windrelay.engine.workers import Workers

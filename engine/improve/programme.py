@@ -11,7 +11,7 @@ from windrelay.engine.improve.outages import unavoidable_mw
 from windrelay.engine.improve.ranking import Option, Ranking
 from windrelay.engine.improve.strings import Plant
 from windrelay.engine.improve.trials import NotTriedError
-from windrelay.engine.search.progress import Progress, silent
+from windrelay.engine.progress import Progress, silent
 from windrelay.engine.workers import Workers
 
 MOST_SETS = 128

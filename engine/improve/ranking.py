@@ -15,7 +15,7 @@ from windrelay.engine.planning.jobs import Planning
 from windrelay.engine.planning.switchings import Switchboard
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import SAME, Solution
-from windrelay.engine.search.progress import Progress, silent
+from windrelay.engine.progress import Progress, silent
 from windrelay.engine.workers import Workers
 
 _LEAST_MWH = 0.05

@@ -18,8 +18,8 @@ from windrelay.engine.problem.evaluate import objective_s
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.problem.solution import SAME
+from windrelay.engine.progress import Progress, silent
 from windrelay.engine.results.cache import DiskCache
-from windrelay.engine.search.progress import Progress, silent
 from windrelay.engine.study.model import Study
 from windrelay.engine.workers import Workers
 

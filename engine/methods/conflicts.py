@@ -11,13 +11,13 @@ from windrelay.engine.errors import NoSolutionError
 from windrelay.engine.methods.request import Request
 from windrelay.engine.problem.build import build_problem, with_rules
 from windrelay.engine.problem.model import Problem
+from windrelay.engine.progress import silent
 from windrelay.engine.proof import exact
 from windrelay.engine.proof.choices import NoneExistError, TooLargeError, choices_of
 from windrelay.engine.proof.fixed_point import least_tms
 from windrelay.engine.rules import selectivity
 from windrelay.engine.rules.limits import Limits
-from windrelay.engine.search.layout import layout_of
-from windrelay.engine.search.progress import silent
+from windrelay.engine.solving.layout import layout_of
 
 
 def require_possible(problem: Problem) -> None:

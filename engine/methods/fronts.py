@@ -17,14 +17,14 @@ from windrelay.engine.methods.ties import could_lose_less
 from windrelay.engine.problem.diagnose import require_pickups
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import SAME, Front, Solution, accept, undominated
+from windrelay.engine.progress import Progress, silent
 from windrelay.engine.proof import exact
 from windrelay.engine.proof.choices import NoneExistError, TooLargeError
 from windrelay.engine.proof.pareto import spread, thinned
 from windrelay.engine.proof.whole_front import WholeFront, checked_front, whole_front
-from windrelay.engine.search.layout import layout_of
-from windrelay.engine.search.margins import Margins
-from windrelay.engine.search.progress import Progress, silent
 from windrelay.engine.search.robust import reoptimise
+from windrelay.engine.solving.layout import layout_of
+from windrelay.engine.solving.margins import Margins
 
 MOST_POINTS = 200
 TOLERANCE = 0.005

@@ -10,7 +10,7 @@ from windrelay.engine.problem.model import Problem
 from windrelay.engine.search.evolution import DeLpDfs
 from windrelay.engine.search.population_search import Search
 from windrelay.engine.search.rivals import SEARCHES
-from windrelay.engine.search.solvers import find_solver
+from windrelay.engine.solving.solvers import find_solver
 
 METHODS = ("auto", "exact", "milp", *SEARCHES)
 LP_SOLVERS = ("sweep", "cbc")

@@ -11,7 +11,7 @@ from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import Solution, accept
 from windrelay.engine.proof import exact, shared
 from windrelay.engine.proof.choices import NoneExistError, TooLargeError
-from windrelay.engine.search.layout import layout_of
+from windrelay.engine.solving.layout import layout_of
 
 
 def fastest_shared(problem: Problem) -> Solution | None:

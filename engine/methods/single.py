@@ -16,13 +16,13 @@ from windrelay.engine.problem.diagnose import require_pickups
 from windrelay.engine.problem.earth import with_earth
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import SAME, Solution, accept
+from windrelay.engine.progress import Progress, silent
 from windrelay.engine.proof import exact
 from windrelay.engine.proof.bound import lower_bound
 from windrelay.engine.proof.choices import NoneExistError, TooLargeError
 from windrelay.engine.proof.milp import TOLERANCE, Answer, Milp, binary_count
-from windrelay.engine.search.layout import layout_of
-from windrelay.engine.search.progress import Progress, silent
-from windrelay.engine.search.solvers import Solver, find_solver
+from windrelay.engine.solving.layout import layout_of
+from windrelay.engine.solving.solvers import Solver, find_solver
 
 MILP_BINARIES = 2_000
 """Beyond this size ``auto`` searches instead: CBC seldom beats DE-LP-DFS within its time limit."""

@@ -15,8 +15,8 @@ from windrelay.engine.problem.solution import SAME, Solution, accept
 from windrelay.engine.proof import exact
 from windrelay.engine.proof.choices import Choices, TooLargeError, choices_of
 from windrelay.engine.proof.whole_front import checked_front
-from windrelay.engine.search.layout import Costs, Layout, layout_of
-from windrelay.engine.search.margins import Margins
+from windrelay.engine.solving.layout import Costs, Layout, layout_of
+from windrelay.engine.solving.margins import Margins
 from windrelay.engine.study.setting import Setting
 
 _MOST_TRIES = 12

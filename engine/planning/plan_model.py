@@ -8,7 +8,7 @@ from scipy.sparse import coo_array
 
 from windrelay.engine.arrays import Floats, Ints
 from windrelay.engine.planning.overlaps import Days, Out
-from windrelay.engine.search.solver_program import Program
+from windrelay.engine.solving.solver_program import Program
 
 _MOST_ENTRIES = 2_000_000
 

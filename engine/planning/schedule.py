@@ -16,7 +16,7 @@ from windrelay.engine.planning.first_plan import first_plan
 from windrelay.engine.planning.jobs import Job, NoPlanError, Plan, Planning
 from windrelay.engine.planning.overlaps import Days, Out, Overlaps
 from windrelay.engine.planning.plan_model import PlanModel, fits_by_day, possible_by_day
-from windrelay.engine.search.solvers import Outcome, Solver, find_solver, run_program
+from windrelay.engine.solving.solvers import Outcome, Solver, find_solver, run_program
 
 TIME_LIMIT_S = 30.0
 _RESOLUTION = 1e-6

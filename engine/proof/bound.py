@@ -14,7 +14,7 @@ from windrelay.engine.proof.exact import settings_of
 from windrelay.engine.proof.fixed_point import narrowed
 from windrelay.engine.proof.programme import Programme
 from windrelay.engine.proof.tree import forest_of
-from windrelay.engine.search.layout import Layout
+from windrelay.engine.solving.layout import Layout
 from windrelay.engine.study.setting import Setting
 
 _BLUR_AFTER = (32, 4, 1)

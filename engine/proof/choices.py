@@ -17,9 +17,9 @@ from windrelay.engine.curves import (
 )
 from windrelay.engine.problem.build import can_keep
 from windrelay.engine.problem.model import Problem
-from windrelay.engine.search.layout import AT_ONCE_S, Costs, Layout
-from windrelay.engine.search.margins import SLACK_S
-from windrelay.engine.search.space import finite, tidy_tms
+from windrelay.engine.solving.dials import finite, tidy_tms
+from windrelay.engine.solving.layout import AT_ONCE_S, Costs, Layout
+from windrelay.engine.solving.margins import SLACK_S
 from windrelay.engine.study.setting import Setting
 
 KEPT = -1

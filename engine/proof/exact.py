@@ -13,8 +13,8 @@ from windrelay.engine.proof.choices import NoneExistError, choices_of
 from windrelay.engine.proof.labels import Labels
 from windrelay.engine.proof.programme import Programme
 from windrelay.engine.proof.tree import Node, forest_of, parents_of
-from windrelay.engine.search.layout import Layout, layout_of
-from windrelay.engine.search.margins import Margins
+from windrelay.engine.solving.layout import Layout, layout_of
+from windrelay.engine.solving.margins import Margins
 from windrelay.engine.study.setting import Setting
 
 MOST_SPLITS = 6

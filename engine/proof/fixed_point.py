@@ -14,7 +14,7 @@ import numpy as np
 
 from windrelay.engine.arrays import Floats, Ints
 from windrelay.engine.proof.choices import Choices, NoneExistError, TooLargeError
-from windrelay.engine.search.layout import Layout
+from windrelay.engine.solving.layout import Layout
 from windrelay.engine.study.setting import Setting
 
 _MOST_VISITS = 5_000

@@ -15,9 +15,9 @@ from windrelay.engine.proof.choices import Choices, NoneExistError, TooLargeErro
 from windrelay.engine.proof.exact import dials_of
 from windrelay.engine.proof.fixed_point import fastest_settings, narrowed
 from windrelay.engine.proof.risks import risks_of
-from windrelay.engine.search.layout import AT_ONCE_S, layout_of
-from windrelay.engine.search.margins import SLACK_S, Margins
-from windrelay.engine.search.solvers import Solver, run
+from windrelay.engine.solving.layout import AT_ONCE_S, layout_of
+from windrelay.engine.solving.margins import SLACK_S, Margins
+from windrelay.engine.solving.solvers import Solver, run
 from windrelay.engine.study.setting import Setting
 
 TOLERANCE = 1e-6

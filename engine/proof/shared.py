@@ -26,8 +26,8 @@ from windrelay.engine.proof.exact import dials_of
 from windrelay.engine.proof.programme import Programme
 from windrelay.engine.proof.risks import no_risks
 from windrelay.engine.proof.tree import Node
-from windrelay.engine.search.layout import layout_of
-from windrelay.engine.search.margins import SLACK_S, Margins
+from windrelay.engine.solving.layout import layout_of
+from windrelay.engine.solving.margins import SLACK_S, Margins
 from windrelay.engine.study.setting import Setting
 
 MOST_HALVINGS = 24

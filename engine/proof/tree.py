@@ -12,7 +12,7 @@ from windrelay.engine.problem.outages import GRID
 from windrelay.engine.proof.choices import Choices, choices_of
 from windrelay.engine.proof.risks import Risks, no_risks, risks_of
 from windrelay.engine.rules.selectivity import Couples
-from windrelay.engine.search.layout import Layout
+from windrelay.engine.solving.layout import Layout
 
 Lost = Floats
 """The level of every item, given the pickups of the relays nearer the grid."""

@@ -1,1 +1,1 @@
-"""Stage 5: heuristic search, and the arrays and solvers that every method uses."""
+"""Heuristic search: DE-LP-DFS, its rivals and the robust procedure."""

@@ -6,9 +6,9 @@ import numpy as np
 
 from windrelay.engine.arrays import Floats
 from windrelay.engine.problem.model import Devices
-from windrelay.engine.search.layout import AT_ONCE_S, Layout
-from windrelay.engine.search.margins import SLACK_S
-from windrelay.engine.search.solvers import Solver, run_unconfirmed
+from windrelay.engine.solving.layout import AT_ONCE_S, Layout
+from windrelay.engine.solving.margins import SLACK_S
+from windrelay.engine.solving.solvers import Solver, run_unconfirmed
 
 _SHORTFALL_PRICE = 1e6
 """Cost of TMS wanted beyond ``tms_max``, so that an infeasible candidate spoils no other."""

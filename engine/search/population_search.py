@@ -10,10 +10,10 @@ import numpy as np
 from windrelay.engine.arrays import Ints
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import Solution, accept
-from windrelay.engine.search.progress import Progress
+from windrelay.engine.progress import Progress
 from windrelay.engine.search.scorer import Scorer
-from windrelay.engine.search.solvers import Solver
 from windrelay.engine.search.space import Population
+from windrelay.engine.solving.solvers import Solver
 from windrelay.engine.study.setting import Setting
 
 POPULATION = 50

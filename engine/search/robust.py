@@ -10,7 +10,7 @@ from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.outages import GRID
 from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.problem.solution import SAME, Solution, undominated
-from windrelay.engine.search.progress import Progress
+from windrelay.engine.progress import Progress
 
 Optimiser = Callable[[Problem, Solution | None, Progress], Solution]
 """Optimises a problem, starting from an earlier solution if there is one."""

@@ -9,13 +9,13 @@ from windrelay.engine.arrays import Floats, Ints, least_of_each
 from windrelay.engine.curves import multiple_for, trip_time_s, unit_time_s
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.rules.limits import Must
-from windrelay.engine.search.layout import AT_ONCE_S, Costs, layout_of
 from windrelay.engine.search.lp_pyomo import pyomo_tms
 from windrelay.engine.search.lp_sweep import MOST_PASSES, sweep_tms
-from windrelay.engine.search.margins import SLACK_S, Margins
-from windrelay.engine.search.solvers import Solver
 from windrelay.engine.search.space import TAP, Population, Space
 from windrelay.engine.search.tiers import Tier, TmsSteps, column, tiers_of
+from windrelay.engine.solving.layout import AT_ONCE_S, Costs, layout_of
+from windrelay.engine.solving.margins import SLACK_S, Margins
+from windrelay.engine.solving.solvers import Solver
 
 _OVER_LIMIT_PRICE = 1e9
 _NEVER_S = 1e3

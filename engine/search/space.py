@@ -16,6 +16,7 @@ from windrelay.engine.curves import (
 )
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.rules.limits import Must
+from windrelay.engine.solving.dials import finite, tidy_tms
 from windrelay.engine.study.setting import Setting
 
 TAP, CURVE, BETA, GAMMA = range(4)
@@ -179,13 +180,3 @@ def _under_backups(problem: Problem) -> Ints:
         if not len(over := over[taps[over] > problem.lowest_tap[over]]):
             return taps
         taps[over] -= 1
-
-
-def finite(high_set_a: float) -> float | None:
-    """Write a high-set pickup as a setting holds it."""
-    return float(high_set_a) if high_set_a < np.inf else None
-
-
-def tidy_tms(tms: float, step: float) -> float:
-    """Drop the floating-point dust from a stepped TMS."""
-    return round(float(tms), 10) if step else float(tms)

@@ -5,8 +5,8 @@ import numpy as np
 from windrelay.engine.arrays import Floats, Ints, Real
 from windrelay.engine.curves import trip_time_s
 from windrelay.engine.problem.model import Devices
-from windrelay.engine.search.layout import Costs, Layout
-from windrelay.engine.search.margins import SLACK_S
+from windrelay.engine.solving.layout import Costs, Layout
+from windrelay.engine.solving.margins import SLACK_S
 
 
 def column(values: Floats) -> Real:

@@ -5,8 +5,8 @@ from support.brute_force import brute_front, random_mesh
 from windrelay.engine import NoSolutionError, StudyError, solve
 from windrelay.engine.methods import single
 from windrelay.engine.proof.milp import Answer
-from windrelay.engine.search import solvers
-from windrelay.engine.search.solvers import Solver
+from windrelay.engine.solving import solvers
+from windrelay.engine.solving.solvers import Solver
 
 
 def test_cbc_comes_from_pip():

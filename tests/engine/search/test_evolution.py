@@ -19,7 +19,7 @@ from windrelay.engine.problem.build import build_problem
 from windrelay.engine.problem.solution import accept
 from windrelay.engine.search import evolution
 from windrelay.engine.search.scorer import Scorer
-from windrelay.engine.search.solvers import Solver, find_solver
+from windrelay.engine.solving.solvers import Solver, find_solver
 
 
 @pytest.mark.parametrize("case", STANDARD_CASES)

@@ -18,7 +18,7 @@ import numpy as np
 
 if TYPE_CHECKING:
     from windrelay.engine.arrays import Floats
-    from windrelay.engine.search.solver_program import Program
+    from windrelay.engine.solving.solver_program import Program
 
 TASK_FILE, CLAIM_FILE = "task.pickle", "claim.pickle"
 

@@ -15,9 +15,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from windrelay.engine.arrays import Floats
-from windrelay.engine.search import solver_highs
-from windrelay.engine.search.solver_highs import CLAIM_FILE, TASK_FILE, Claim
-from windrelay.engine.search.solver_program import Program
+from windrelay.engine.solving import solver_highs
+from windrelay.engine.solving.solver_highs import CLAIM_FILE, TASK_FILE, Claim
+from windrelay.engine.solving.solver_program import Program
 from windrelay.engine.threads import SOLVER_LOCK
 
 _SMALL_ENTRIES = 20_000

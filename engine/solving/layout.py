@@ -12,7 +12,7 @@ from windrelay.engine.arrays import Floats, Ints, Real
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.rules.limits import Limits, Must
 from windrelay.engine.rules.selectivity import Couples
-from windrelay.engine.search.margins import SLACK_S, Margins
+from windrelay.engine.solving.margins import SLACK_S, Margins
 
 AT_ONCE_S = 1e-30
 """Stands for a curve's time where the high-set stage trips: any TMS then gives the minimum time."""

@@ -18,9 +18,9 @@ import numpy as np
 
 from windrelay.engine.arrays import Floats
 from windrelay.engine.errors import StudyError
-from windrelay.engine.search.solver_calls import ask_cbc, ask_highs
-from windrelay.engine.search.solver_highs import Claim
-from windrelay.engine.search.solver_program import Program, program_of
+from windrelay.engine.solving.solver_calls import ask_cbc, ask_highs
+from windrelay.engine.solving.solver_highs import Claim
+from windrelay.engine.solving.solver_program import Program, program_of
 from windrelay.engine.threads import PYOMO_LOCK
 
 CBC_VARIABLE = "WINDRELAY_CBC"

@@ -9,9 +9,9 @@ import pytest
 
 from support import ROOT
 from windrelay.engine import load_study, solve
-from windrelay.engine.search import solver_calls, solvers
-from windrelay.engine.search.solver_highs import Claim
-from windrelay.engine.search.solvers import Outcome, Solver, find_solver, run, run_unconfirmed
+from windrelay.engine.solving import solver_calls, solvers
+from windrelay.engine.solving.solver_highs import Claim
+from windrelay.engine.solving.solvers import Outcome, Solver, find_solver, run, run_unconfirmed
 
 needs_shell = pytest.mark.skipif(sys.platform == "win32", reason="the mock CBC is a shell script")
 PROVEN = Outcome(found=True, optimal=True, infeasible=False, bound=pytest.approx(23))
