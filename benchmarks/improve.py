@@ -15,9 +15,9 @@ from windrelay.engine.improve.proposals import own_change
 from windrelay.engine.improve.ranking import Ranking, Terms, rank
 from windrelay.engine.improve.strings import Plant
 from windrelay.engine.improve.trials import Bench, trial
+from windrelay.engine.methods.cache import FOLDER_VARIABLE
 from windrelay.engine.problem.build import build_problem
 from windrelay.engine.results.advice import recommended
-from windrelay.engine.results.cache import FOLDER_VARIABLE
 
 BUDGET = 870_000.0
 """What five ties of 1 km and nine relays cost, at the example costs."""

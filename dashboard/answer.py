@@ -10,15 +10,15 @@ from windrelay.dashboard.navigation import BY_NAME, link
 from windrelay.dashboard.widgets import action, bullets, plain
 from windrelay.dashboard.workspace import Workspace
 from windrelay.engine.formats.reader import with_format_2
+from windrelay.engine.phrasing.columns import HEADINGS
+from windrelay.engine.phrasing.rounding import ms
 from windrelay.engine.results import advice
-from windrelay.engine.results.audit_tables import verdict
-from windrelay.engine.results.columns import HEADINGS
 from windrelay.engine.results.energy import generated_note
-from windrelay.engine.results.rounding import ms
 from windrelay.engine.results.scope import not_covered
 from windrelay.engine.results.speed import CLEARING, speed_of
 from windrelay.engine.results.summary import Figure, Summary
 from windrelay.engine.study.wind import monthly_wind
+from windrelay.engine.tables.audit_tables import verdict
 
 
 def _solution(work: Workspace) -> Figure:

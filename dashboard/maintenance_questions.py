@@ -10,12 +10,12 @@ from windrelay.dashboard import widgets
 from windrelay.dashboard.figures.maintenance import months_figure, pairs_figure
 from windrelay.dashboard.widgets import bullets, plain, remembered
 from windrelay.dashboard.workspace import Workspace
+from windrelay.engine.phrasing import rounding
+from windrelay.engine.phrasing.columns import UNCAPPED
 from windrelay.engine.planning import timing
 from windrelay.engine.planning.combinations import Trouble, Verdict, breaches, described
 from windrelay.engine.planning.loss import Loss
 from windrelay.engine.planning.switchings import Switching
-from windrelay.engine.results import rounding
-from windrelay.engine.results.columns import UNCAPPED
 
 _MOST_IN_MATRIX = 15
 

@@ -8,7 +8,7 @@ import streamlit as st
 from windrelay.dashboard.options_panel import LABELS, RULE_TITLES
 from windrelay.dashboard.session import session
 from windrelay.dashboard.widgets import bullets
-from windrelay.engine.results.faults import with_faults_in_words
+from windrelay.engine.phrasing.faults import with_faults_in_words
 
 _REMEDY = "Remedy: "
 _MOST_OPEN = 3

@@ -11,8 +11,10 @@ from windrelay.engine import Audit, Front, NoSolutionError, Setting, Solution, S
 from windrelay.engine.audit.report import audit_settings
 from windrelay.engine.library.database import LibraryError
 from windrelay.engine.library.forms import Choice, essence
+from windrelay.engine.methods.cache import FrontCache
 from windrelay.engine.methods.fronts import front_of, instant_front
 from windrelay.engine.methods.request import Request
+from windrelay.engine.phrasing.rounding import ms, mwh
 from windrelay.engine.planning.combinations import Combinations
 from windrelay.engine.planning.jobs import Plan
 from windrelay.engine.problem.build import build_problem
@@ -24,8 +26,6 @@ from windrelay.engine.reports.content import Report, restored
 from windrelay.engine.reports.decisions import Decision, read_decision
 from windrelay.engine.results import advice
 from windrelay.engine.results.baseline import Baseline, baseline_of
-from windrelay.engine.results.cache import FrontCache
-from windrelay.engine.results.rounding import ms, mwh
 from windrelay.engine.results.speed import CLEARING, speed_of
 from windrelay.engine.results.summary import Price, Summary
 from windrelay.engine.study.setting import in_service

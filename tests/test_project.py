@@ -19,7 +19,8 @@ from windrelay.engine.study.schema import TABLES
 
 STAGES = [
     *("study", "formats", "network", "rules", "problem", "solving", "proof", "search", "methods"),
-    *("audit", "results", "planning", "improve", "reports", "library", "comparison", "cli"),
+    *("audit", "phrasing", "results", "tables", "drawing", "planning", "improve", "reports"),
+    *("library", "comparison", "screen", "cli"),
 ]
 DOCS = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

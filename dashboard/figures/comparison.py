@@ -6,8 +6,8 @@ import plotly.graph_objects as go
 from windrelay.dashboard.figures.style import new_figure
 from windrelay.engine.comparison import statistics
 from windrelay.engine.comparison.runs import Comparison, Points
-from windrelay.engine.results.looks import BLUE, GREY, ORANGE, SERIES
-from windrelay.engine.results.time_current import log_ticks
+from windrelay.engine.drawing.looks import BLUE, GREY, ORANGE, SERIES
+from windrelay.engine.drawing.time_current import log_ticks
 from windrelay.engine.search.rivals import SEARCHES
 
 _COLOURS = dict(zip(SEARCHES, SERIES, strict=False))

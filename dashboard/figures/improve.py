@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from windrelay.dashboard.figures.style import literal, new_figure
+from windrelay.engine.drawing.looks import GREEN, GREY
 from windrelay.engine.improve.ranking import Option
 from windrelay.engine.improve.wording import payback
-from windrelay.engine.results.looks import GREEN, GREY
-from windrelay.engine.results.rounding import mwh
+from windrelay.engine.phrasing.rounding import mwh
 
 MOST_BARS = 12
 

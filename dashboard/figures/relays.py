@@ -6,8 +6,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from windrelay.dashboard.figures.style import literal, literals, new_figure
-from windrelay.engine.results.looks import BLUE, GREY, ORANGE, RED
-from windrelay.engine.results.relay_tables import HOLDS
+from windrelay.engine.drawing.looks import BLUE, GREY, ORANGE, RED
+from windrelay.engine.tables.relay_tables import HOLDS
 
 
 def trip_times_figure(

@@ -12,9 +12,9 @@ from windrelay.dashboard.subjects import STAGE, pick_subject
 from windrelay.dashboard.widgets import plain
 from windrelay.engine import Finding
 from windrelay.engine.audit.rules import RULES
-from windrelay.engine.results.audit_tables import checklist_table, findings_table, grouped, worded
-from windrelay.engine.results.rounding import mwh
-from windrelay.engine.results.stages import EARTH, PHASE
+from windrelay.engine.phrasing.rounding import mwh
+from windrelay.engine.tables.audit_tables import checklist_table, findings_table, grouped, worded
+from windrelay.engine.tables.stages import EARTH, PHASE
 
 BADGES = {
     "error": ":red-badge[Error]",

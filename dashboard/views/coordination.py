@@ -5,10 +5,11 @@ import streamlit as st
 from windrelay.dashboard import frame, widgets
 from windrelay.dashboard.figures.relays import margins_figure
 from windrelay.dashboard.widgets import plain
+from windrelay.engine.phrasing.rounding import ms
 from windrelay.engine.problem.build import every_pair
-from windrelay.engine.results import relay_tables, scope
-from windrelay.engine.results.relay_tables import HOLDS, in_words
-from windrelay.engine.results.rounding import ms
+from windrelay.engine.results import scope
+from windrelay.engine.tables import relay_tables
+from windrelay.engine.tables.relay_tables import HOLDS, in_words
 
 work = frame.begin("Coordination")
 frame.require_solution(work)

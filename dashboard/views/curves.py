@@ -10,12 +10,12 @@ from windrelay.dashboard.figures.time_current import time_current_figure
 from windrelay.dashboard.subjects import STAGE, pick_subject, subjects_of
 from windrelay.dashboard.widgets import bound, plain, remembered
 from windrelay.engine.audit.wording import sentence_case
-from windrelay.engine.results import paths
-from windrelay.engine.results.audit_tables import grouped
-from windrelay.engine.results.faults import fault_in_words
-from windrelay.engine.results.relay_tables import state_names
-from windrelay.engine.results.stages import EARTH, PHASE, stages_of
-from windrelay.engine.results.time_current import time_current_plot
+from windrelay.engine.drawing.time_current import time_current_plot
+from windrelay.engine.phrasing.faults import fault_in_words
+from windrelay.engine.tables import paths
+from windrelay.engine.tables.audit_tables import grouped
+from windrelay.engine.tables.relay_tables import state_names
+from windrelay.engine.tables.stages import EARTH, PHASE, stages_of
 
 work = frame.begin("Curves")
 settings = pick_subject(work)

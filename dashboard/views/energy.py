@@ -8,9 +8,9 @@ from windrelay.dashboard.figures.energy import energy_figure
 from windrelay.dashboard.widgets import plain
 from windrelay.dashboard.yardstick import compared, offer_yardsticks
 from windrelay.engine.network.outage_lists import why_no_outages
+from windrelay.engine.phrasing.rounding import mwh
 from windrelay.engine.planning.outage_caps import caps_table
 from windrelay.engine.results.energy import EnergyTables
-from windrelay.engine.results.rounding import mwh
 
 MOST_BARS, MOST_CAPS = 30, 100
 

@@ -9,11 +9,11 @@ from windrelay.dashboard.figures.wind import wind_figure
 from windrelay.dashboard.session import session
 from windrelay.dashboard.widgets import plain
 from windrelay.dashboard.workspace import problem_of, workspace
+from windrelay.engine.drawing.diagram import diagram_of
 from windrelay.engine.network.states import State
-from windrelay.engine.results.diagram import diagram_of
 from windrelay.engine.results.energy import Effects, Fate, effects_of
-from windrelay.engine.results.relay_tables import state_names
 from windrelay.engine.study.wind import capacity_factor, monthly_wind
+from windrelay.engine.tables.relay_tables import state_names
 
 WHOLE_FARM = "The whole farm"
 

@@ -18,7 +18,7 @@ from windrelay.engine.reports.decisions import (
     read_decision,
 )
 from windrelay.engine.reports.workbook import workbook_report
-from windrelay.engine.results.audit_tables import verdict
+from windrelay.engine.tables.audit_tables import verdict
 
 
 def pdf(report: Report) -> bytes:

@@ -6,17 +6,18 @@ from windrelay.dashboard import frame, widgets
 from windrelay.dashboard.figures.relays import trip_times_figure
 from windrelay.dashboard.widgets import plain
 from windrelay.engine.audit.wording import sentence_case
-from windrelay.engine.results import device_sheets, scope
-from windrelay.engine.results.bounds import BOUNDS_MEANING, bounds_table
-from windrelay.engine.results.columns import HEADINGS
-from windrelay.engine.results.relay_tables import (
+from windrelay.engine.phrasing.columns import HEADINGS
+from windrelay.engine.phrasing.rounding import ms
+from windrelay.engine.results import scope
+from windrelay.engine.results.speed import speed_of
+from windrelay.engine.tables import device_sheets
+from windrelay.engine.tables.bounds import BOUNDS_MEANING, bounds_table
+from windrelay.engine.tables.relay_tables import (
     curves_used,
     for_reading,
     group_notes,
     settings_table,
 )
-from windrelay.engine.results.rounding import ms
-from windrelay.engine.results.speed import speed_of
 
 work = frame.begin("Settings")
 frame.require_solution(work)

@@ -8,8 +8,8 @@ from windrelay.dashboard.widgets import bound, plain
 from windrelay.engine import NoSolutionError
 from windrelay.engine.formats.reader import with_locks, with_table
 from windrelay.engine.methods.repair import fewest_changes
-from windrelay.engine.results.audit_tables import counted, verdict
-from windrelay.engine.results.relay_tables import for_reading, settings_table
+from windrelay.engine.tables.audit_tables import counted, verdict
+from windrelay.engine.tables.relay_tables import for_reading, settings_table
 
 work = frame.begin("Today's settings")
 study, problem, visitor = work.study, work.problem, work.session

@@ -12,9 +12,9 @@ from windrelay.dashboard.yardstick import compared, offer_yardsticks
 from windrelay.engine import NoSolutionError, StudyError
 from windrelay.engine.methods.fronts import best_within
 from windrelay.engine.methods.request import Request
+from windrelay.engine.phrasing.columns import HEADINGS
+from windrelay.engine.phrasing.rounding import ms
 from windrelay.engine.results import advice, scope
-from windrelay.engine.results.columns import HEADINGS
-from windrelay.engine.results.rounding import ms
 from windrelay.engine.results.speed import CLEARING, speed_of
 
 try:

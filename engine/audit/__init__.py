@@ -1,1 +1,1 @@
-"""Stage 8: what a protection engineer checks in a set of settings."""
+"""What a protection engineer checks in a set of settings."""

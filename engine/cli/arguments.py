@@ -14,8 +14,8 @@ from windrelay.engine.network.outage_lists import why_no_outages
 from windrelay.engine.problem.build import build_problem
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.results.energy import generated_note
-from windrelay.engine.results.relay_tables import left_out_summary
 from windrelay.engine.study.model import Study
+from windrelay.engine.tables.relay_tables import left_out_summary
 
 
 def add_study(parser: ArgumentParser) -> None:

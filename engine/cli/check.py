@@ -12,15 +12,15 @@ from windrelay.engine.errors import StudyError
 from windrelay.engine.files import read_bytes
 from windrelay.engine.formats.reader import with_table
 from windrelay.engine.methods.repair import fewest_changes
+from windrelay.engine.phrasing.rounding import mwh
 from windrelay.engine.problem.build import build_problem
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.reports.decisions import SUFFIX, read_decision
-from windrelay.engine.results.audit_tables import checklist_table, grouped, verdict
-from windrelay.engine.results.relay_tables import difference
-from windrelay.engine.results.rounding import mwh
 from windrelay.engine.results.speed import speed_of
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.setting import in_service
+from windrelay.engine.tables.audit_tables import checklist_table, grouped, verdict
+from windrelay.engine.tables.relay_tables import difference
 
 _WARNINGS_SHOWN = 3
 

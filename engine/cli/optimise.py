@@ -12,15 +12,15 @@ from windrelay.engine.methods.single import solve_problem
 from windrelay.engine.network.earth import earth_table, missing_earth_data
 from windrelay.engine.network.outage_lists import with_outages
 from windrelay.engine.network.states import states_of
+from windrelay.engine.phrasing.rounding import mwh
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import Solution
 from windrelay.engine.results import advice, scope
 from windrelay.engine.results.baseline import Baseline, baseline_of
 from windrelay.engine.results.energy import uncapped_mwh
-from windrelay.engine.results.relay_tables import for_reading, settings_table
-from windrelay.engine.results.rounding import mwh
 from windrelay.engine.results.speed import CLEARING, speed_of
 from windrelay.engine.results.summary import Summary
+from windrelay.engine.tables.relay_tables import for_reading, settings_table
 
 NO_SOLUTION: dict[str, dict[str, object]] = {
     "solve": {

@@ -13,8 +13,8 @@ from rich.progress import BarColumn, TaskProgressColumn, TextColumn
 from rich.progress import Progress as ProgressBar
 from rich.table import Table
 
+from windrelay.engine.phrasing.columns import HEADINGS, as_text
 from windrelay.engine.progress import Progress
-from windrelay.engine.results.columns import HEADINGS, as_text
 
 
 def note(text: str) -> None:

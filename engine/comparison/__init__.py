@@ -1,1 +1,1 @@
-"""Stage 12: methods and published cases, side by side."""
+"""Methods and published cases, side by side."""

@@ -1,1 +1,1 @@
-"""Stage 2: study files to a Study, and back."""
+"""Study files to a Study, and back."""

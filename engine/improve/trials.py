@@ -10,6 +10,7 @@ from pydantic import TypeAdapter
 
 from windrelay.engine.errors import NoSolutionError, StudyError
 from windrelay.engine.improve.changes import Change, applied, in_order
+from windrelay.engine.methods.cache import DiskCache
 from windrelay.engine.methods.fronts import instant_front
 from windrelay.engine.network.outage_lists import with_outages
 from windrelay.engine.network.states import State, states_of
@@ -19,7 +20,6 @@ from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.problem.solution import SAME
 from windrelay.engine.progress import Progress, silent
-from windrelay.engine.results.cache import DiskCache
 from windrelay.engine.study.model import Study
 from windrelay.engine.workers import Workers
 

@@ -9,9 +9,9 @@ from windrelay.engine.improve.changes import Change, applied
 from windrelay.engine.improve.programme import Programme
 from windrelay.engine.improve.ranking import Option, Ranking, Terms, known_ranking
 from windrelay.engine.improve.trials import Bench
+from windrelay.engine.phrasing import rounding
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import Solution
-from windrelay.engine.results import rounding
 from windrelay.engine.results.energy import households
 from windrelay.engine.results.speed import speed_of
 from windrelay.engine.study.model import Study

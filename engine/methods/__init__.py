@@ -1,1 +1,1 @@
-"""Stage 7: choose a method, run it, and have the plain evaluator accept its answer."""
+"""Choose a method, run it, and have the plain evaluator accept its answer."""

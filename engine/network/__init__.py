@@ -1,1 +1,1 @@
-"""Stage 3: a Study to topologies, load currents and fault currents."""
+"""A Study to topologies, load currents and fault currents."""

@@ -1,1 +1,1 @@
-"""Stage 10: maintenance questions, answered for chosen settings."""
+"""Maintenance questions, answered for chosen settings."""

@@ -10,11 +10,11 @@ import pandas as pd
 from windrelay.engine.arrays import Floats
 from windrelay.engine.errors import StudyError, did_you_mean
 from windrelay.engine.network.switching import Feeder, feeders_out
+from windrelay.engine.phrasing.faults import with_faults_in_words
 from windrelay.engine.planning.caps import Cap
 from windrelay.engine.planning.loss import Loss
 from windrelay.engine.planning.switchings import Switchboard, Switching
 from windrelay.engine.problem.model import Problem
-from windrelay.engine.results.faults import with_faults_in_words
 from windrelay.engine.study.keys import ENFORCEABLE
 from windrelay.engine.study.schema import Scenario
 from windrelay.engine.study.setting import Setting

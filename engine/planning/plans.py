@@ -10,11 +10,11 @@ from itertools import groupby
 
 import pandas as pd
 
+from windrelay.engine.phrasing import rounding
 from windrelay.engine.planning.combinations import Combinations, described
 from windrelay.engine.planning.jobs import Job, Plan, Planning
 from windrelay.engine.planning.overlaps import Out, Overlaps
 from windrelay.engine.planning.timing import daily_mwh_per_mw
-from windrelay.engine.results import rounding
 
 _BASELINE_S = 2.0
 """The time for judging the overlaps of the earliest dates, which the planner may never have met."""

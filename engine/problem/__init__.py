@@ -1,1 +1,1 @@
-"""Stage 4: currents to a Problem, and the plain evaluator that judges any settings."""
+"""Currents to a Problem, and the plain evaluator that judges any settings."""

@@ -1,1 +1,1 @@
-"""Stage 6: methods that prove their answers, or bound them."""
+"""Methods that prove their answers, or bound them."""

@@ -1,1 +1,1 @@
-"""Stage 11: reports and saved decisions."""
+"""Reports and saved decisions."""

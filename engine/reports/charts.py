@@ -12,15 +12,15 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
+from windrelay.engine.drawing.diagram import Diagram, Point, diagram_of
+from windrelay.engine.drawing.looks import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
+from windrelay.engine.phrasing.rounding import mwh
 from windrelay.engine.planning.plans import PlanFigures
 from windrelay.engine.problem.solution import Solution
 from windrelay.engine.reports.content import Report
 from windrelay.engine.reports.typesetting import drawable
 from windrelay.engine.results.advice import marks_of
 from windrelay.engine.results.baseline import Baseline
-from windrelay.engine.results.diagram import Diagram, Point, diagram_of
-from windrelay.engine.results.looks import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
-from windrelay.engine.results.rounding import mwh
 from windrelay.engine.results.speed import speed_of
 from windrelay.engine.study.model import Study
 

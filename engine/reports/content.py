@@ -24,13 +24,14 @@ from windrelay.engine.problem.solution import Solution, accept
 from windrelay.engine.reports import statements
 from windrelay.engine.reports.decisions import Decision
 from windrelay.engine.reports.inputs import Inputs, inputs_of, is_sample, keys_table
-from windrelay.engine.results import advice, audit_tables, device_sheets, relay_tables, scope
+from windrelay.engine.results import advice, scope
 from windrelay.engine.results.baseline import Baseline, baseline_of
-from windrelay.engine.results.bounds import bounds_table
 from windrelay.engine.results.energy import EnergyTables
 from windrelay.engine.results.summary import Figure, Price, Summary
 from windrelay.engine.study.schema import StoredSetting
 from windrelay.engine.study.wind import capacity_factor
+from windrelay.engine.tables import audit_tables, device_sheets, relay_tables
+from windrelay.engine.tables.bounds import bounds_table
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

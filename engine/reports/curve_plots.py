@@ -7,9 +7,9 @@ import numpy as np
 from reportlab.lib.colors import HexColor, black, white
 from reportlab.platypus import Flowable
 
+from windrelay.engine.drawing.looks import LOOKS, colour_of
+from windrelay.engine.drawing.time_current import Plot, Trace, log_ticks
 from windrelay.engine.reports.typesetting import BOLD, FONT, WIDTH, drawable, wrapped
-from windrelay.engine.results.looks import LOOKS, colour_of
-from windrelay.engine.results.time_current import Plot, Trace, log_ticks
 
 _LEFT, _GAP, _HIGH, _TITLE, _AXIS = 28.0, 12.0, 164.0, 20.0, 24.0
 _SIZE, _LEADING, _KEY = 6.0, 7.4, 18.0

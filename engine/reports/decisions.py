@@ -14,10 +14,9 @@ from windrelay.engine.files import write_file
 from windrelay.engine.formats.sheets import decode
 from windrelay.engine.network.switching import feeders_of
 from windrelay.engine.network.topology import trace
+from windrelay.engine.phrasing.columns import HEADINGS, as_text
 from windrelay.engine.planning.jobs import Plan, Planning, read_jobs
 from windrelay.engine.problem.build import build_problem
-from windrelay.engine.results.columns import HEADINGS, as_text
-from windrelay.engine.results.relay_tables import option_text, setting_text
 from windrelay.engine.results.speed import speed_of
 from windrelay.engine.study.checks import checked
 from windrelay.engine.study.columns import Row
@@ -25,6 +24,7 @@ from windrelay.engine.study.log import Log
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.schema import TABLES, StoredSetting
 from windrelay.engine.study.setting import Setting, from_stored
+from windrelay.engine.tables.relay_tables import option_text, setting_text
 
 DECISION_FORMAT = 2
 SUFFIX = ".windrelay"

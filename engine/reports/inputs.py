@@ -7,13 +7,13 @@ from functools import cache
 import pandas as pd
 
 from windrelay.engine.formats.reader import SAMPLES, load_study, sample_path
-from windrelay.engine.results.relay_tables import option_text
 from windrelay.engine.study import devices
 from windrelay.engine.study.columns import Row, columns_of
 from windrelay.engine.study.keys import Options
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.schema import Grid, Relay, Transformer, Turbine
 from windrelay.engine.study.wind import monthly_wind
+from windrelay.engine.tables.relay_tables import option_text
 
 ASSUMED, DEFAULT = "*", "†"
 MARKS = f"{ASSUMED} is assumed. {DEFAULT} is left at its default, which counts as assumed too."

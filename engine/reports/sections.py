@@ -15,6 +15,9 @@ from reportlab.platypus import (
 
 from windrelay.engine.audit.rules import RULES
 from windrelay.engine.audit.wording import sentence_case
+from windrelay.engine.drawing.time_current import time_current_plot
+from windrelay.engine.phrasing.columns import MARGIN as MARGIN_MEANING
+from windrelay.engine.phrasing.rounding import NOTHING_MWH
 from windrelay.engine.reports import charts, inputs, statements
 from windrelay.engine.reports.content import Report
 from windrelay.engine.reports.curve_plots import CurvePlots
@@ -25,15 +28,12 @@ from windrelay.engine.reports.typesetting import (
     table,
     text,
 )
-from windrelay.engine.results import device_sheets, relay_tables
-from windrelay.engine.results.audit_tables import grouped
-from windrelay.engine.results.bounds import BOUNDS_MEANING, TMS
-from windrelay.engine.results.columns import MARGIN as MARGIN_MEANING
-from windrelay.engine.results.paths import string_ends
-from windrelay.engine.results.rounding import NOTHING_MWH
-from windrelay.engine.results.stages import stages_of
-from windrelay.engine.results.time_current import time_current_plot
 from windrelay.engine.rules import selectivity
+from windrelay.engine.tables import device_sheets, relay_tables
+from windrelay.engine.tables.audit_tables import grouped
+from windrelay.engine.tables.bounds import BOUNDS_MEANING, TMS
+from windrelay.engine.tables.paths import string_ends
+from windrelay.engine.tables.stages import stages_of
 
 _MOST_ROWS = 250
 _MOST_BOUNDS = 900

@@ -20,7 +20,7 @@ from reportlab.pdfbase.pdfmetrics import registerFont, stringWidth
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import Image, LongTable, Paragraph, Table
 
-from windrelay.engine.results.columns import as_text, heading_of
+from windrelay.engine.phrasing.columns import as_text, heading_of
 
 FONT, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 MARGIN = 16 * mm

@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 
 from windrelay.engine.formats.excel import add_sheet, new_workbook
+from windrelay.engine.phrasing.columns import heading_of
 from windrelay.engine.reports import statements
 from windrelay.engine.reports.content import Report
-from windrelay.engine.results import device_sheets
-from windrelay.engine.results.columns import heading_of
-from windrelay.engine.results.relay_tables import NORMAL
 from windrelay.engine.results.speed import speed_of
+from windrelay.engine.tables import device_sheets
+from windrelay.engine.tables.relay_tables import NORMAL
 
 MOST_ROWS = 15_000
 """Of one sheet. A large farm has ten times as many margins, which would take a gigabyte."""

@@ -1,1 +1,1 @@
-"""Stage 9: solutions to the tables, advice and cache that people use."""
+"""What a manager is told: baseline, energy, speed, the recommendation and its scope."""

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from windrelay.engine.phrasing.faults import fault_in_words
+from windrelay.engine.phrasing.rounding import decimals_for, ms, mwh
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.problem.solution import SAME, Front, Solution
 from windrelay.engine.results.baseline import Baseline
 from windrelay.engine.results.energy import households, uncapped_mwh
-from windrelay.engine.results.faults import fault_in_words
-from windrelay.engine.results.rounding import decimals_for, ms, mwh
 from windrelay.engine.results.speed import speed_of
 
 FASTEST, RECOMMENDED, MOST_ROBUST = "Fastest", "Recommended", "Most robust"

@@ -11,10 +11,10 @@ import pandas as pd
 
 from windrelay.engine.arrays import Floats
 from windrelay.engine.network.states import State
+from windrelay.engine.phrasing.rounding import NOTHING_MWH, mwh
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.outages import outages_of
 from windrelay.engine.problem.settings import SetRelays
-from windrelay.engine.results.rounding import NOTHING_MWH, mwh
 from windrelay.engine.study.model import GENERATED_GROUPS, Study
 from windrelay.engine.study.setting import Setting
 from windrelay.engine.study.wind import MONTH_NAMES, monthly_wind

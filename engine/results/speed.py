@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from windrelay.engine.phrasing.columns import HEADINGS
+from windrelay.engine.phrasing.rounding import about, ms
 from windrelay.engine.problem.model import Problem
-from windrelay.engine.results.columns import HEADINGS
-from windrelay.engine.results.rounding import about, ms
 
 
 @dataclass(frozen=True)

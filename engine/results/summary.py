@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass
 
 from windrelay.engine.network.outage_lists import why_no_outages
+from windrelay.engine.phrasing import rounding
+from windrelay.engine.phrasing.headings.energy import ENS, HOUSEHOLDS
+from windrelay.engine.phrasing.rounding import NOTHING_MWH, homes, mwh
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.solution import Solution
-from windrelay.engine.results import rounding
 from windrelay.engine.results.baseline import Baseline
 from windrelay.engine.results.energy import generated_note, households, uncapped_mwh
-from windrelay.engine.results.headings.energy import ENS, HOUSEHOLDS
-from windrelay.engine.results.rounding import NOTHING_MWH, homes, mwh
 from windrelay.engine.results.speed import speed_of
 from windrelay.engine.study.setting import in_service
 

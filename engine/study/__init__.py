@@ -1,1 +1,1 @@
-"""Stage 1: the Study, its schema and its checks."""
+"""The Study, its schema and its checks."""

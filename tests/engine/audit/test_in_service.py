@@ -12,9 +12,9 @@ from windrelay.engine.curves import STANDARD_CURVES
 from windrelay.engine.formats.reader import with_locks
 from windrelay.engine.methods.repair import fewest_changes
 from windrelay.engine.problem.build import build_problem
-from windrelay.engine.results.device_sheets import device_notes, device_sheet
 from windrelay.engine.study.schema import StoredSetting
 from windrelay.engine.study.setting import in_service, redialled
+from windrelay.engine.tables.device_sheets import device_notes, device_sheet
 
 TODAY = {
     **SMALL,

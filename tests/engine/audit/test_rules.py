@@ -19,7 +19,7 @@ from windrelay.engine.audit.report import audit_settings
 from windrelay.engine.audit.rules import ONLY_IF_FOUND, RULES
 from windrelay.engine.formats.reader import with_options
 from windrelay.engine.reports.decisions import read_decision
-from windrelay.engine.results.audit_tables import checklist_table, grouped
+from windrelay.engine.tables.audit_tables import checklist_table, grouped
 
 # SMALL behind a 20 MVA transformer. At 10 kV the grid is j0.1 Ω, the transformer j0.5 Ω and each
 # section j1 Ω, so the fault currents are 9,623 A at G, 3,608 A at A1 and 2,221 A at A2.

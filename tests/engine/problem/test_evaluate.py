@@ -19,7 +19,7 @@ from windrelay.engine.problem.build import build_problem
 from windrelay.engine.problem.evaluate import objective_s, own_times_s, violations
 from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.problem.solution import accept
-from windrelay.engine.results.relay_tables import coordination_table
+from windrelay.engine.tables.relay_tables import coordination_table
 
 PRINTED_SETTINGS_GIVE = {"G": 1.9732, "L100": 55.4485}
 

@@ -11,6 +11,8 @@ from pypdf import PdfReader
 
 from support import AWKWARD, ROOT, awkward_farm, study_of
 from windrelay.engine import NoSolutionError, StudyError, front
+from windrelay.engine.phrasing.columns import as_text
+from windrelay.engine.phrasing.rounding import mwh
 from windrelay.engine.planning.jobs import Job, Plan, Planning
 from windrelay.engine.problem.build import build_problem
 from windrelay.engine.reports.content import Report, restored
@@ -18,9 +20,7 @@ from windrelay.engine.reports.decisions import compare_decisions, read_decision
 from windrelay.engine.reports.pdf import pdf_report
 from windrelay.engine.reports.workbook import workbook_report
 from windrelay.engine.results import advice
-from windrelay.engine.results.columns import as_text
-from windrelay.engine.results.relay_tables import for_reading
-from windrelay.engine.results.rounding import mwh
+from windrelay.engine.tables.relay_tables import for_reading
 
 DAY = dt.date(2027, 3, 1)
 

@@ -13,6 +13,7 @@ from pypdf import PdfReader
 
 from support import ROOT, SMALL, study_of, with_column
 from windrelay.engine import solve
+from windrelay.engine.drawing.time_current import time_current_plot
 from windrelay.engine.files import csv_text
 from windrelay.engine.formats.reader import with_table
 from windrelay.engine.problem.build import build_problem
@@ -22,11 +23,10 @@ from windrelay.engine.reports import workbook
 from windrelay.engine.reports.content import Report, restored
 from windrelay.engine.reports.decisions import compare_decisions, read_decision
 from windrelay.engine.reports.pdf import pdf_report
-from windrelay.engine.results import paths
-from windrelay.engine.results.relay_tables import BACKUP_ONLY, least_margins_table
-from windrelay.engine.results.stages import EARTH, PHASE, stages_of
-from windrelay.engine.results.time_current import time_current_plot
 from windrelay.engine.study.setting import in_service, with_earth_of
+from windrelay.engine.tables import paths
+from windrelay.engine.tables.relay_tables import BACKUP_ONLY, least_margins_table
+from windrelay.engine.tables.stages import EARTH, PHASE, stages_of
 
 FIXTURE = (ROOT / "tests" / "fixtures" / "format-2.windrelay").read_bytes()
 """Never regenerated: a new format gets a migration and a fixture of its own."""

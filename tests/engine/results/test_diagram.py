@@ -4,7 +4,7 @@ import pytest
 
 from support import SMALL, study_of
 from windrelay.engine import load_study
-from windrelay.engine.results.diagram import MOST_ROWS, diagram_of
+from windrelay.engine.drawing.diagram import MOST_ROWS, diagram_of
 from windrelay.engine.study.quick_start import quick_study
 
 

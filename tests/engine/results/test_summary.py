@@ -5,13 +5,13 @@ import pytest
 
 from support import SMALL, study_of, thesis
 from windrelay.engine import Front, front
+from windrelay.engine.phrasing.columns import HEADINGS, TOPICS, as_text
+from windrelay.engine.phrasing.faults import fault_in_words, with_faults_in_words
+from windrelay.engine.phrasing.rounding import about, money
 from windrelay.engine.problem.build import build_problem
 from windrelay.engine.results import advice, scope
 from windrelay.engine.results.baseline import Baseline, baseline_of
-from windrelay.engine.results.columns import HEADINGS, TOPICS, as_text
 from windrelay.engine.results.energy import generated_note
-from windrelay.engine.results.faults import fault_in_words, with_faults_in_words
-from windrelay.engine.results.rounding import about, money
 from windrelay.engine.results.summary import Price, Summary
 from windrelay.engine.study.keys import ENFORCEABLE
 

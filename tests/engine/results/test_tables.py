@@ -4,12 +4,12 @@ import pytest
 
 from support import SMALL, WIND, aracati_problem, edited, study_of, thesis_problem
 from windrelay.engine import Setting, check, front
+from windrelay.engine.drawing.diagram import diagram_of
 from windrelay.engine.planning.outage_caps import caps_table
 from windrelay.engine.problem.build import build_problem
 from windrelay.engine.results import advice
-from windrelay.engine.results.diagram import diagram_of
 from windrelay.engine.results.energy import EnergyTables, Fate, effects_of
-from windrelay.engine.results.relay_tables import settings_table
+from windrelay.engine.tables.relay_tables import settings_table
 
 FARM = {**SMALL, "study": "key,value\nhousehold_kwh_per_month,200", "capacity_factors": WIND}
 

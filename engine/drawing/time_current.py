@@ -10,16 +10,16 @@ import numpy as np
 from windrelay.engine.arrays import Floats
 from windrelay.engine.audit.wording import sentence_case
 from windrelay.engine.network.states import State
+from windrelay.engine.phrasing.faults import fault_in_words
+from windrelay.engine.phrasing.rounding import ms
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.settings import SetRelays
-from windrelay.engine.results.faults import fault_in_words
-from windrelay.engine.results.paths import earth_rules_in, faults_on, path_from, sightings_a
-from windrelay.engine.results.rounding import ms
-from windrelay.engine.results.stages import EARTH, Stage, least_margins
 from windrelay.engine.rules.catalogue import BOUNDING_RULES, limits_of
 from windrelay.engine.rules.damage import withstands
 from windrelay.engine.rules.limits import Limits, Must
 from windrelay.engine.rules.selectivity import JUST_UNDER, Couples, couples_of
+from windrelay.engine.tables.paths import earth_rules_in, faults_on, path_from, sightings_a
+from windrelay.engine.tables.stages import EARTH, Stage, least_margins
 
 TIME_RANGE_S = (0.01, 100.0)
 Look = Literal[

@@ -9,9 +9,9 @@ import pandas as pd
 from windrelay.engine.network.earth import earth_relays
 from windrelay.engine.network.states import State
 from windrelay.engine.problem.model import Problem
-from windrelay.engine.results.stages import EARTH, Stage
 from windrelay.engine.rules.earth import EarthRules, earth_rules
 from windrelay.engine.study.schema import Fault
+from windrelay.engine.tables.stages import EARTH, Stage
 
 OPENS = "opens"
 

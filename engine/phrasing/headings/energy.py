@@ -1,6 +1,6 @@
 """Headings of the trade-off and energy tables."""
 
-from windrelay.engine.results.headings import Heading
+from windrelay.engine.phrasing.headings import Heading
 
 OBJECTIVE = (
     "Total protection time: all relays' trip times added up, plus a penalty for time over the "

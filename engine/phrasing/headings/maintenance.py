@@ -1,6 +1,6 @@
 """Headings of the maintenance tables."""
 
-from windrelay.engine.results.headings import Heading
+from windrelay.engine.phrasing.headings import Heading
 
 UNCAPPED = (
     "An upper estimate: every relay that cannot hold full output trips at once, and its turbines "

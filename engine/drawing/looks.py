@@ -5,7 +5,7 @@ The colours suit light and dark backgrounds, and colour blindness.
 
 from dataclasses import dataclass
 
-from windrelay.engine.results.time_current import Look, Trace
+from windrelay.engine.drawing.time_current import Look, Trace
 
 BLUE, ORANGE, GREEN, RED = "#2f8fd0", "#e69f00", "#009e73", "#d5431f"
 PURPLE, GREY = "#b565a7", "#8a9099"

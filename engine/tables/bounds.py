@@ -14,17 +14,17 @@ import pandas as pd
 from windrelay.engine.arrays import Floats, Ints, least_of_each
 from windrelay.engine.audit.rules import RULES
 from windrelay.engine.curves import Dials
+from windrelay.engine.phrasing.faults import fault_in_words
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.problem.pairs import pickup_limits_a
 from windrelay.engine.problem.settings import SetRelays
-from windrelay.engine.results.faults import fault_in_words
-from windrelay.engine.results.stages import EARTH, HIGH_SET, PHASE, stages_of
 from windrelay.engine.rules import earth
 from windrelay.engine.rules.limits import Limits, Must
 from windrelay.engine.rules.selectivity import JUST_OVER, JUST_UNDER
 from windrelay.engine.study.devices import high_set_range
 from windrelay.engine.study.model import Study, tms_range
 from windrelay.engine.study.setting import Setting
+from windrelay.engine.tables.stages import EARTH, HIGH_SET, PHASE, stages_of
 
 PICKUP, TMS = "Pickup", "TMS"
 BOUNDS_MEANING = (

@@ -1,6 +1,6 @@
 """Headings of the tables that compare methods and cases."""
 
-from windrelay.engine.results.headings import Heading
+from windrelay.engine.phrasing.headings import Heading
 
 HEADINGS = {
     "case": Heading("Case"),

@@ -10,15 +10,15 @@ from windrelay.engine.audit.instruments import greatest_faults_a
 from windrelay.engine.audit.wording import some_of
 from windrelay.engine.curves import CUSTOM, STANDARD_CURVES
 from windrelay.engine.formats.writer import cell_of
+from windrelay.engine.phrasing.faults import fault_in_words
 from windrelay.engine.problem.build import every_pair, strictest
 from windrelay.engine.problem.evaluate import own_times_s
 from windrelay.engine.problem.model import Pairs, Problem
 from windrelay.engine.problem.settings import SetRelays
-from windrelay.engine.results.faults import fault_in_words
-from windrelay.engine.results.stages import Stage, least_margins, stages_of
 from windrelay.engine.rules.limits import TIME_TOLERANCE_S, Must
 from windrelay.engine.study.model import Study
 from windrelay.engine.study.setting import Setting
+from windrelay.engine.tables.stages import Stage, least_margins, stages_of
 
 NORMAL = "Normal operation"
 HOLDS, TOO_SHORT, NO_TRIP = "holds", "too short", "does not trip"

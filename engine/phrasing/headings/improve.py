@@ -1,6 +1,6 @@
 """Headings of the tables of improvements."""
 
-from windrelay.engine.results.headings import Heading
+from windrelay.engine.phrasing.headings import Heading
 
 HEADINGS = {
     "option": Heading("No.", 0),

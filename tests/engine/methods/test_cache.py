@@ -1,10 +1,10 @@
 import pytest
 
 from support import SMALL, edited, study_of
+from windrelay.engine.methods.cache import FrontCache
 from windrelay.engine.methods.fronts import front_of
 from windrelay.engine.methods.request import Request
 from windrelay.engine.problem.build import build_problem
-from windrelay.engine.results.cache import FrontCache
 
 PROBLEM = build_problem(study_of(SMALL))
 FRONT = front_of(PROBLEM, Request())

@@ -9,8 +9,8 @@ from windrelay.engine.audit.report import SEVERITIES, Audit
 from windrelay.engine.audit.rules import ONLY_IF_FOUND, RULES
 from windrelay.engine.audit.wording import counted as counted
 from windrelay.engine.audit.wording import some_of
+from windrelay.engine.phrasing.faults import with_faults_in_words
 from windrelay.engine.problem.finding import Finding
-from windrelay.engine.results.faults import with_faults_in_words
 from windrelay.engine.study.model import Study
 
 

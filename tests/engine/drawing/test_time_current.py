@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from support import aracati_problem, published_settings, thesis_problem
-from windrelay.engine.results import paths
-from windrelay.engine.results.relay_tables import coordination_table
-from windrelay.engine.results.stages import PHASE, stages_of
-from windrelay.engine.results.time_current import time_current_plot
+from windrelay.engine.drawing.time_current import time_current_plot
+from windrelay.engine.tables import paths
+from windrelay.engine.tables.relay_tables import coordination_table
+from windrelay.engine.tables.stages import PHASE, stages_of
 
 
 def test_the_plot_agrees_with_the_tables_and_refers_to_one_voltage():

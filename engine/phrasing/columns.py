@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from windrelay.engine.results.headings import (
+from windrelay.engine.phrasing.headings import (
     Heading,
     comparison,
     energy,
@@ -12,10 +12,10 @@ from windrelay.engine.results.headings import (
     maintenance,
     relays,
 )
-from windrelay.engine.results.headings.energy import ENS, OBJECTIVE
-from windrelay.engine.results.headings.maintenance import UNCAPPED
-from windrelay.engine.results.headings.relays import MARGIN
-from windrelay.engine.results.rounding import decimals_for
+from windrelay.engine.phrasing.headings.energy import ENS, OBJECTIVE
+from windrelay.engine.phrasing.headings.maintenance import UNCAPPED
+from windrelay.engine.phrasing.headings.relays import MARGIN
+from windrelay.engine.phrasing.rounding import decimals_for
 
 __all__ = ["ENS", "HEADINGS", "MARGIN", "OBJECTIVE", "UNCAPPED", "as_text", "heading_of"]
 

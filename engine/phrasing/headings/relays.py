@@ -1,6 +1,6 @@
 """Headings of the tables about relays, audits and decisions."""
 
-from windrelay.engine.results.headings import Heading
+from windrelay.engine.phrasing.headings import Heading
 
 MARGIN = (
     "How long the backup waits after the primary should have tripped. It must be at least the "

@@ -1,0 +1,1 @@
+"""What the diagram and the time-current plots show, whatever draws them."""

@@ -1,0 +1,1 @@
+"""How figures are rounded, faults named and columns headed, on screen and on paper."""

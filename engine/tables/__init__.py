@@ -1,0 +1,1 @@
+"""The engineer's tables: settings, margins, bounds, findings and device sheets."""
