@@ -4,11 +4,11 @@ import gc
 
 import streamlit as st
 
-from windrelay.dashboard import frame, keeping
-from windrelay.dashboard.access import admit
-from windrelay.dashboard.navigation import PAGES, next_step
-from windrelay.dashboard.session import session
-from windrelay.dashboard.widgets import bullets
+from windrelay.dashboard.shell import frame, keeping
+from windrelay.dashboard.shell.navigation import PAGES, next_step
+from windrelay.dashboard.shell.widgets import bullets
+from windrelay.dashboard.state.access import admit
+from windrelay.dashboard.state.session import session
 from windrelay.engine import StudyError
 
 

@@ -5,11 +5,11 @@ from functools import partial
 
 import streamlit as st
 
-from windrelay.dashboard import frame, widgets
-from windrelay.dashboard.hand_edit import hand_edit
-from windrelay.dashboard.session import PlotView
-from windrelay.dashboard.subjects import STAGE, pick_subject
-from windrelay.dashboard.widgets import plain
+from windrelay.dashboard.parts.hand_edit import hand_edit
+from windrelay.dashboard.parts.subjects import STAGE, pick_subject
+from windrelay.dashboard.shell import frame, widgets
+from windrelay.dashboard.shell.widgets import plain
+from windrelay.dashboard.state.session import PlotView
 from windrelay.engine import Finding
 from windrelay.engine.audit.rules import RULES
 from windrelay.engine.phrasing.rounding import mwh

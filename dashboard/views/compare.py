@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from windrelay.dashboard import frame, widgets
 from windrelay.dashboard.figures import comparison as figures
-from windrelay.dashboard.widgets import bullets
+from windrelay.dashboard.shell import frame, widgets
+from windrelay.dashboard.shell.widgets import bullets
 from windrelay.engine import NoSolutionError
 from windrelay.engine.comparison import cases, statistics
 from windrelay.engine.comparison.runs import compare_methods

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from windrelay.dashboard import frame, widgets
 from windrelay.dashboard.figures.relays import margins_figure
-from windrelay.dashboard.widgets import plain
+from windrelay.dashboard.shell import frame, widgets
+from windrelay.dashboard.shell.widgets import plain
 from windrelay.engine.phrasing.rounding import ms
 from windrelay.engine.problem.build import every_pair
 from windrelay.engine.results import scope

@@ -5,10 +5,10 @@ from typing import Any
 
 import streamlit as st
 
-from windrelay.dashboard import frame, widgets
 from windrelay.dashboard.figures.time_current import time_current_figure
-from windrelay.dashboard.subjects import STAGE, pick_subject, subjects_of
-from windrelay.dashboard.widgets import bound, plain, remembered
+from windrelay.dashboard.parts.subjects import STAGE, pick_subject, subjects_of
+from windrelay.dashboard.shell import frame, widgets
+from windrelay.dashboard.shell.widgets import bound, plain, remembered
 from windrelay.engine.audit.wording import sentence_case
 from windrelay.engine.drawing.time_current import time_current_plot
 from windrelay.engine.phrasing.faults import fault_in_words

@@ -3,10 +3,10 @@
 import pandas as pd
 import streamlit as st
 
-from windrelay.dashboard import frame, widgets
 from windrelay.dashboard.figures.energy import energy_figure
-from windrelay.dashboard.widgets import plain
-from windrelay.dashboard.yardstick import compared, offer_yardsticks
+from windrelay.dashboard.parts.yardstick import compared, offer_yardsticks
+from windrelay.dashboard.shell import frame, widgets
+from windrelay.dashboard.shell.widgets import plain
 from windrelay.engine.network.outage_lists import why_no_outages
 from windrelay.engine.phrasing.rounding import mwh
 from windrelay.engine.planning.outage_caps import caps_table

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from windrelay.dashboard import frame, widgets
-from windrelay.dashboard.answer import show_answer
 from windrelay.dashboard.figures.one_line import one_line_figure
 from windrelay.dashboard.figures.wind import wind_figure
-from windrelay.dashboard.session import session
-from windrelay.dashboard.widgets import plain
-from windrelay.dashboard.workspace import problem_of, workspace
+from windrelay.dashboard.parts.answer import show_answer
+from windrelay.dashboard.shell import frame, widgets
+from windrelay.dashboard.shell.widgets import plain
+from windrelay.dashboard.state.session import session
+from windrelay.dashboard.state.workspace import problem_of, workspace
 from windrelay.engine.drawing.diagram import diagram_of
 from windrelay.engine.network.states import State
 from windrelay.engine.results.energy import Effects, Fate, effects_of

@@ -4,12 +4,12 @@ from functools import partial
 
 import streamlit as st
 
-from windrelay.dashboard import frame, widgets
 from windrelay.dashboard.figures.improve import ranking_figure
 from windrelay.dashboard.figures.one_line import one_line_figure
-from windrelay.dashboard.improvements import Improvements
-from windrelay.dashboard.widgets import bound, bullets, plain
-from windrelay.dashboard.workspace import problem_of, workspace
+from windrelay.dashboard.parts.improvements import Improvements
+from windrelay.dashboard.shell import frame, widgets
+from windrelay.dashboard.shell.widgets import bound, bullets, plain
+from windrelay.dashboard.state.workspace import problem_of, workspace
 from windrelay.engine import StudyError
 from windrelay.engine.improve import wording
 from windrelay.engine.improve.programme import known_programme, programme

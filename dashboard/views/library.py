@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from windrelay.dashboard import farm_list, frame, history
-from windrelay.dashboard.session import session
-from windrelay.dashboard.widgets import remembered
+from windrelay.dashboard.parts import farm_list, history
+from windrelay.dashboard.shell import frame
+from windrelay.dashboard.shell.widgets import remembered
+from windrelay.dashboard.state.session import session
 
 PARTS = {"Decisions": history.decisions, "Versions": history.versions, "Farms": farm_list.farms}
 

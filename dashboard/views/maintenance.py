@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from windrelay.dashboard import frame, maintenance_questions
-from windrelay.dashboard.widgets import bound, plain, remembered
-from windrelay.dashboard.year_plan import year_plan
+from windrelay.dashboard.parts import maintenance_questions
+from windrelay.dashboard.parts.year_plan import year_plan
+from windrelay.dashboard.shell import frame
+from windrelay.dashboard.shell.widgets import bound, plain, remembered
 from windrelay.engine.planning.combinations import NO_FEEDERS, UPPER_ESTIMATES
 
 QUESTIONS = {

@@ -5,10 +5,10 @@ from functools import partial
 
 import streamlit as st
 
-from windrelay.dashboard import frame, widgets
-from windrelay.dashboard.improvements import Improvements
-from windrelay.dashboard.widgets import bound, bullets, plain
-from windrelay.dashboard.workspace import open_decision
+from windrelay.dashboard.parts.improvements import Improvements
+from windrelay.dashboard.shell import frame, widgets
+from windrelay.dashboard.shell.widgets import bound, bullets, plain
+from windrelay.dashboard.state.workspace import open_decision
 from windrelay.engine import StudyError
 from windrelay.engine.reports.content import Report
 from windrelay.engine.reports.decisions import (

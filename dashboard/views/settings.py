@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from windrelay.dashboard import frame, widgets
 from windrelay.dashboard.figures.relays import trip_times_figure
-from windrelay.dashboard.widgets import plain
+from windrelay.dashboard.shell import frame, widgets
+from windrelay.dashboard.shell.widgets import plain
 from windrelay.engine.audit.wording import sentence_case
 from windrelay.engine.phrasing.columns import HEADINGS
 from windrelay.engine.phrasing.rounding import ms

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from windrelay.dashboard import frame, widgets
-from windrelay.dashboard.subjects import TODAY
-from windrelay.dashboard.widgets import bound, plain
+from windrelay.dashboard.parts.subjects import TODAY
+from windrelay.dashboard.shell import frame, widgets
+from windrelay.dashboard.shell.widgets import bound, plain
 from windrelay.engine import NoSolutionError
 from windrelay.engine.formats.reader import with_locks, with_table
 from windrelay.engine.methods.repair import fewest_changes

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from windrelay.dashboard import frame, widgets
 from windrelay.dashboard.figures.pareto import pareto_figure
-from windrelay.dashboard.options_panel import options_panel
-from windrelay.dashboard.reasons import show_reasons
-from windrelay.dashboard.session import session
-from windrelay.dashboard.widgets import plain
-from windrelay.dashboard.yardstick import compared, offer_yardsticks
+from windrelay.dashboard.parts.options_panel import options_panel
+from windrelay.dashboard.parts.yardstick import compared, offer_yardsticks
+from windrelay.dashboard.shell import frame, widgets
+from windrelay.dashboard.shell.reasons import show_reasons
+from windrelay.dashboard.shell.widgets import plain
+from windrelay.dashboard.state.session import session
 from windrelay.engine import NoSolutionError, StudyError
 from windrelay.engine.methods.fronts import best_within
 from windrelay.engine.methods.request import Request

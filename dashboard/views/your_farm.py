@@ -6,11 +6,11 @@ from pathlib import PurePath
 
 import streamlit as st
 
-from windrelay.dashboard import frame, widgets
-from windrelay.dashboard.mapping_form import contents_of, mapping_form, offer_download
-from windrelay.dashboard.session import session
-from windrelay.dashboard.table_editor import table_editor
-from windrelay.dashboard.widgets import bullets, plain, remembered
+from windrelay.dashboard.parts.mapping_form import contents_of, mapping_form, offer_download
+from windrelay.dashboard.parts.table_editor import table_editor
+from windrelay.dashboard.shell import frame, widgets
+from windrelay.dashboard.shell.widgets import bullets, plain, remembered
+from windrelay.dashboard.state.session import session
 from windrelay.engine import Study, StudyError
 from windrelay.engine.formats.archives import pack
 from windrelay.engine.formats.reader import read_files, with_files, with_options, with_table_files

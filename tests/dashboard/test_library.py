@@ -9,7 +9,7 @@ from streamlit.testing.v1 import AppTest
 from support import ROOT, SMALL, WIND, edited, study_of, write_folder
 from support.library import TRADING, make_read_only
 from support.pages import go, press, text
-from windrelay.dashboard import access
+from windrelay.dashboard.state import access
 from windrelay.engine.library.farm import new_farm
 from windrelay.engine.library.store import Library, home
 

@@ -6,7 +6,7 @@ from streamlit.testing.v1 import AppTest
 
 from support import ROOT, SMALL, edited, study_of, thesis, write_folder
 from support.pages import go, press, text
-from windrelay.dashboard import workspace
+from windrelay.dashboard.state import workspace
 from windrelay.engine import front
 
 PAGES = sorted(path.stem for path in (ROOT / "dashboard" / "views").glob("[a-z]*.py"))

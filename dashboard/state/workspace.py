@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import streamlit as st
 
-from windrelay.dashboard.session import Session, session
+from windrelay.dashboard.state.session import Session, session
 from windrelay.engine import Audit, Front, NoSolutionError, Setting, Solution, Study, StudyError
 from windrelay.engine.audit.report import audit_settings
 from windrelay.engine.library.database import LibraryError

@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from windrelay.dashboard import widgets
-from windrelay.dashboard.widgets import plain
+from windrelay.dashboard.shell import widgets
+from windrelay.dashboard.shell.widgets import plain
 from windrelay.engine import StudyError
 from windrelay.engine.formats.mapping import IGNORE, mapping_text
 from windrelay.engine.formats.questions import (

@@ -6,9 +6,9 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from windrelay.dashboard import widgets
-from windrelay.dashboard.session import Session
-from windrelay.dashboard.widgets import action, plain
+from windrelay.dashboard.shell import widgets
+from windrelay.dashboard.shell.widgets import action, plain
+from windrelay.dashboard.state.session import Session
 from windrelay.engine import StudyError
 from windrelay.engine.formats.reader import SAMPLE_TITLES
 from windrelay.engine.library.export import export

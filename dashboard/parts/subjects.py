@@ -4,9 +4,9 @@ from functools import partial
 
 import streamlit as st
 
-from windrelay.dashboard import frame
-from windrelay.dashboard.widgets import bound
-from windrelay.dashboard.workspace import Workspace
+from windrelay.dashboard.shell import frame
+from windrelay.dashboard.shell.widgets import bound
+from windrelay.dashboard.state.workspace import Workspace
 from windrelay.engine import Setting
 
 CHOSEN, TODAY, EDITED = "Chosen solution", "Today's settings", "Edited by hand"

@@ -5,10 +5,10 @@ from functools import partial
 
 import streamlit as st
 
-from windrelay.dashboard import frame, widgets
-from windrelay.dashboard.session import Session
-from windrelay.dashboard.widgets import action, plain
-from windrelay.dashboard.workspace import Workspace, restore_decision
+from windrelay.dashboard.shell import frame, widgets
+from windrelay.dashboard.shell.widgets import action, plain
+from windrelay.dashboard.state.session import Session
+from windrelay.dashboard.state.workspace import Workspace, restore_decision
 from windrelay.engine import StudyError
 from windrelay.engine.formats.reader import with_sources
 from windrelay.engine.library.changes import changes, changes_table

@@ -6,8 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from windrelay.dashboard.session import Session
-from windrelay.dashboard.widgets import bound, folded
+from windrelay.dashboard.shell.widgets import bound, folded
+from windrelay.dashboard.state.session import Session
 from windrelay.engine.curves import CURVE_CODES, STANDARD_CURVES
 from windrelay.engine.methods.request import METHODS
 from windrelay.engine.rules import selectivity

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import streamlit as st
 
-from windrelay.dashboard import frame, history
-from windrelay.dashboard.navigation import BY_NAME, link
-from windrelay.dashboard.widgets import action, bullets, plain
-from windrelay.dashboard.workspace import Workspace
+from windrelay.dashboard.parts import history
+from windrelay.dashboard.shell import frame
+from windrelay.dashboard.shell.navigation import BY_NAME, link
+from windrelay.dashboard.shell.widgets import action, bullets, plain
+from windrelay.dashboard.state.workspace import Workspace
 from windrelay.engine.formats.reader import with_format_2
 from windrelay.engine.phrasing.columns import HEADINGS
 from windrelay.engine.phrasing.rounding import ms

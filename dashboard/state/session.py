@@ -10,7 +10,7 @@ from typing import Any
 
 import streamlit as st
 
-from windrelay.dashboard.desk import Desk, Edits, OpenFarm, PlotView, Work
+from windrelay.dashboard.state.desk import Desk, Edits, OpenFarm, PlotView, Work
 from windrelay.engine import Study, load_study
 from windrelay.engine.environment import STUDY_VARIABLE
 from windrelay.engine.formats.reader import SAMPLES, with_options

@@ -5,8 +5,8 @@ from functools import partial
 
 import streamlit as st
 
-from windrelay.dashboard.widgets import action, bound, plain
-from windrelay.dashboard.workspace import Workspace
+from windrelay.dashboard.shell.widgets import action, bound, plain
+from windrelay.dashboard.state.workspace import Workspace
 from windrelay.engine.improve.changes import Change
 from windrelay.engine.improve.programme import known_programme
 from windrelay.engine.improve.proposals import FORMS, own_change, places

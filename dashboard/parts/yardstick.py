@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import streamlit as st
 
-from windrelay.dashboard.session import session
-from windrelay.dashboard.widgets import bound
-from windrelay.dashboard.workspace import Workspace
+from windrelay.dashboard.shell.widgets import bound
+from windrelay.dashboard.state.session import session
+from windrelay.dashboard.state.workspace import Workspace
 from windrelay.engine.results.baseline import Baseline
 from windrelay.engine.results.summary import Summary
 

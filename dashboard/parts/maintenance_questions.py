@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import streamlit as st
 
-from windrelay.dashboard import widgets
 from windrelay.dashboard.figures.maintenance import months_figure, pairs_figure
-from windrelay.dashboard.widgets import bullets, plain, remembered
-from windrelay.dashboard.workspace import Workspace
+from windrelay.dashboard.shell import widgets
+from windrelay.dashboard.shell.widgets import bullets, plain, remembered
+from windrelay.dashboard.state.workspace import Workspace
 from windrelay.engine.phrasing import rounding
 from windrelay.engine.phrasing.columns import UNCAPPED
 from windrelay.engine.planning import timing

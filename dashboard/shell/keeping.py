@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from windrelay.dashboard.session import Session
-from windrelay.dashboard.widgets import action, plain
+from windrelay.dashboard.shell.widgets import action, plain
+from windrelay.dashboard.state.session import Session
 
 
 def show_state(visitor: Session) -> None:

@@ -5,9 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from windrelay.dashboard.subjects import CHOSEN, EDITED
-from windrelay.dashboard.widgets import bound
-from windrelay.dashboard.workspace import Workspace
+from windrelay.dashboard.parts.subjects import CHOSEN, EDITED
+from windrelay.dashboard.shell.widgets import bound
+from windrelay.dashboard.state.workspace import Workspace
 from windrelay.engine import NoSolutionError, Setting
 from windrelay.engine.curves import CUSTOM, CUSTOM_STEP
 from windrelay.engine.problem.build import strictest

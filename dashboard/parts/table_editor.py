@@ -4,8 +4,8 @@ from typing import Any
 
 import streamlit as st
 
-from windrelay.dashboard.session import Edits, Session
-from windrelay.dashboard.widgets import bullets, plain, remembered
+from windrelay.dashboard.shell.widgets import bullets, plain, remembered
+from windrelay.dashboard.state.session import Edits, Session
 from windrelay.engine import StudyError
 from windrelay.engine.formats.frames import frame_of, is_numeric, sheet_of
 from windrelay.engine.formats.reader import with_sources

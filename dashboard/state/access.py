@@ -9,8 +9,8 @@ from urllib.parse import urlsplit
 import streamlit as st
 from streamlit.errors import StreamlitAuthError, StreamlitSecretNotFoundError
 
-from windrelay.dashboard.session import Session
-from windrelay.dashboard.widgets import plain
+from windrelay.dashboard.shell.widgets import plain
+from windrelay.dashboard.state.session import Session
 from windrelay.engine.environment import OWN_ADDRESSES, PASSWORD_VARIABLE, USERS_VARIABLE
 from windrelay.engine.library.store import Library, home
 

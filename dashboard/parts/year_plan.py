@@ -5,10 +5,10 @@ from functools import partial
 
 import streamlit as st
 
-from windrelay.dashboard import widgets
 from windrelay.dashboard.figures.maintenance import gantt_figure
-from windrelay.dashboard.widgets import bound, bullets, plain
-from windrelay.dashboard.workspace import Workspace
+from windrelay.dashboard.shell import widgets
+from windrelay.dashboard.shell.widgets import bound, bullets, plain
+from windrelay.dashboard.state.workspace import Workspace
 from windrelay.engine import NoSolutionError, StudyError
 from windrelay.engine.planning.job_files import COLUMNS, read_job_file
 from windrelay.engine.planning.jobs import MOST_JOBS, read_jobs

@@ -12,7 +12,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from windrelay.dashboard.session import session
+from windrelay.dashboard.state.session import session
 from windrelay.engine import StudyError
 from windrelay.engine.files import csv_text
 from windrelay.engine.phrasing.columns import HEADINGS, as_text, heading_of

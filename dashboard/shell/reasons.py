@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from windrelay.dashboard.options_panel import LABELS, RULE_TITLES
-from windrelay.dashboard.session import session
-from windrelay.dashboard.widgets import bullets
+from windrelay.dashboard.parts.options_panel import LABELS, RULE_TITLES
+from windrelay.dashboard.shell.widgets import bullets
+from windrelay.dashboard.state.session import session
 from windrelay.engine.phrasing.faults import with_faults_in_words
 
 _REMEDY = "Remedy: "

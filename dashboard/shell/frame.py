@@ -3,12 +3,12 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from windrelay.dashboard import widgets
-from windrelay.dashboard.keeping import show_address
-from windrelay.dashboard.reasons import show_reasons as show_reasons
-from windrelay.dashboard.session import session
-from windrelay.dashboard.widgets import bound, bullets, plain
-from windrelay.dashboard.workspace import Workspace, workspace
+from windrelay.dashboard.shell import widgets
+from windrelay.dashboard.shell.keeping import show_address
+from windrelay.dashboard.shell.reasons import show_reasons as show_reasons
+from windrelay.dashboard.shell.widgets import bound, bullets, plain
+from windrelay.dashboard.state.session import session
+from windrelay.dashboard.state.workspace import Workspace, workspace
 from windrelay.engine import NoSolutionError, Study
 from windrelay.engine.formats.reader import SAMPLE_TITLES
 from windrelay.engine.results.energy import generated_note
