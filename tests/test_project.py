@@ -48,6 +48,19 @@ def test_a_stage_imports_only_earlier_ones(stage):
     assert not [name for name in imports_of(ROOT / "engine" / stage) if name.startswith(later)]
 
 
+def test_the_dashboard_reaches_the_engine_only_through_screen():
+    names = [
+        name for name in imports_of(ROOT / "dashboard") if name.startswith("windrelay.engine.")
+    ]
+    assert names and all(name.startswith("windrelay.engine.screen.") for name in names)
+
+
+def test_searches_and_proofs_do_not_import_each_other():
+    for one, other in (("search", "proof"), ("proof", "search")):
+        names = imports_of(ROOT / "engine" / one)
+        assert not [name for name in names if name.startswith(f"windrelay.engine.{other}")]
+
+
 def test_the_public_names_stay():
     assert set(windrelay.engine.__all__) == {
         *(

@@ -4,11 +4,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from windrelay.dashboard.figures.style import new_figure
-from windrelay.engine.comparison import statistics
-from windrelay.engine.comparison.runs import Comparison, Points
-from windrelay.engine.drawing.looks import BLUE, GREY, ORANGE, SERIES
-from windrelay.engine.drawing.time_current import log_ticks
-from windrelay.engine.search.rivals import SEARCHES
+from windrelay.engine.screen.comparisons import Comparison, Points, statistics
+from windrelay.engine.screen.showing import BLUE, GREY, ORANGE, SERIES, log_ticks
+from windrelay.engine.screen.solving import SEARCHES
 
 _COLOURS = dict(zip(SEARCHES, SERIES, strict=False))
 

@@ -6,10 +6,8 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from windrelay.dashboard.figures.style import literal, new_figure
-from windrelay.engine.drawing.looks import GREEN, GREY
-from windrelay.engine.improve.ranking import Option
-from windrelay.engine.improve.wording import payback
-from windrelay.engine.phrasing.rounding import mwh
+from windrelay.engine.screen.improvements import Option, payback
+from windrelay.engine.screen.showing import GREEN, GREY, mwh
 
 MOST_BARS = 12
 

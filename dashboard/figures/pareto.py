@@ -8,13 +8,20 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from windrelay.dashboard.figures.style import literal, new_figure
-from windrelay.engine.drawing.looks import BLUE, GREEN, GREY, ORANGE, PURPLE, RED
-from windrelay.engine.phrasing.columns import as_text
-from windrelay.engine.phrasing.rounding import mwh
-from windrelay.engine.results.advice import FASTEST
-from windrelay.engine.results.baseline import Baseline
-from windrelay.engine.results.speed import Speed
-from windrelay.engine.tables.audit_tables import counted
+from windrelay.engine.screen.showing import (
+    BLUE,
+    FASTEST,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RED,
+    Baseline,
+    Speed,
+    as_text,
+    counted,
+    mwh,
+)
 
 _LOOKS: tuple[dict[str, Any], ...] = (
     {

@@ -6,8 +6,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from windrelay.dashboard.figures.style import literal, literals, new_figure
-from windrelay.engine.drawing.looks import BLUE, GREY, ORANGE, RED
-from windrelay.engine.tables.relay_tables import HOLDS
+from windrelay.engine.screen.showing import BLUE, GREY, HOLDS, ORANGE, RED
 
 
 def trip_times_figure(

@@ -10,16 +10,19 @@ from windrelay.dashboard.shell import frame
 from windrelay.dashboard.shell.navigation import BY_NAME, link
 from windrelay.dashboard.shell.widgets import action, bullets, plain
 from windrelay.dashboard.state.workspace import Workspace
-from windrelay.engine.formats.reader import with_format_2
-from windrelay.engine.phrasing.columns import HEADINGS
-from windrelay.engine.phrasing.rounding import ms
-from windrelay.engine.results import advice
-from windrelay.engine.results.energy import generated_note
-from windrelay.engine.results.scope import not_covered
-from windrelay.engine.results.speed import CLEARING, speed_of
-from windrelay.engine.results.summary import Figure, Summary
-from windrelay.engine.study.wind import monthly_wind
-from windrelay.engine.tables.audit_tables import verdict
+from windrelay.engine.screen.showing import (
+    CLEARING,
+    HEADINGS,
+    Figure,
+    Summary,
+    advice,
+    generated_note,
+    ms,
+    not_covered,
+    speed_of,
+    verdict,
+)
+from windrelay.engine.screen.studies import monthly_wind, with_format_2
 
 
 def _solution(work: Workspace) -> Figure:

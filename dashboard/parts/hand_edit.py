@@ -9,11 +9,15 @@ from windrelay.dashboard.parts.subjects import CHOSEN, EDITED
 from windrelay.dashboard.shell.widgets import bound
 from windrelay.dashboard.state.workspace import Workspace
 from windrelay.engine import NoSolutionError, Setting
-from windrelay.engine.curves import CUSTOM, CUSTOM_STEP
-from windrelay.engine.problem.build import strictest
-from windrelay.engine.problem.solution import accept
-from windrelay.engine.study.devices import earth_device, high_set_range, standard
-from windrelay.engine.study.setting import redialled
+from windrelay.engine.screen.solving import accept, strictest
+from windrelay.engine.screen.studies import (
+    CUSTOM,
+    CUSTOM_STEP,
+    earth_device,
+    high_set_range,
+    redialled,
+    standard,
+)
 
 _OFF = "off"
 

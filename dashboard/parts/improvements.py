@@ -7,14 +7,22 @@ import streamlit as st
 
 from windrelay.dashboard.shell.widgets import action, bound, plain
 from windrelay.dashboard.state.workspace import Workspace
-from windrelay.engine.improve.changes import Change
-from windrelay.engine.improve.programme import known_programme
-from windrelay.engine.improve.proposals import FORMS, own_change, places
-from windrelay.engine.improve.ranking import Costs, Ranking, Terms, known_ranking
-from windrelay.engine.improve.strings import Plant
-from windrelay.engine.improve.trials import Bench
-from windrelay.engine.improve.wording import Passage, report_section
-from windrelay.engine.results.speed import speed_of
+from windrelay.engine.screen.improvements import (
+    FORMS,
+    Bench,
+    Change,
+    Costs,
+    Passage,
+    Plant,
+    Ranking,
+    Terms,
+    known_programme,
+    known_ranking,
+    own_change,
+    places,
+    report_section,
+)
+from windrelay.engine.screen.showing import speed_of
 
 _COSTS = {
     "setting_group": "Second group, per relay",

@@ -10,12 +10,16 @@ from windrelay.dashboard.figures.maintenance import months_figure, pairs_figure
 from windrelay.dashboard.shell import widgets
 from windrelay.dashboard.shell.widgets import bullets, plain, remembered
 from windrelay.dashboard.state.workspace import Workspace
-from windrelay.engine.phrasing import rounding
-from windrelay.engine.phrasing.columns import UNCAPPED
-from windrelay.engine.planning import timing
-from windrelay.engine.planning.combinations import Trouble, Verdict, breaches, described
-from windrelay.engine.planning.loss import Loss
-from windrelay.engine.planning.switchings import Switching
+from windrelay.engine.screen.maintenance import (
+    Loss,
+    Switching,
+    Trouble,
+    Verdict,
+    breaches,
+    described,
+    timing,
+)
+from windrelay.engine.screen.showing import UNCAPPED, rounding
 
 _MOST_IN_MATRIX = 15
 

@@ -7,8 +7,7 @@ import streamlit as st
 from windrelay.dashboard.shell.widgets import bound
 from windrelay.dashboard.state.session import session
 from windrelay.dashboard.state.workspace import Workspace
-from windrelay.engine.results.baseline import Baseline
-from windrelay.engine.results.summary import Summary
+from windrelay.engine.screen.showing import Baseline, Summary
 
 _KEY = "against"
 

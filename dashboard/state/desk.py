@@ -5,11 +5,10 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from windrelay.engine import Finding, Front, Setting, Solution
-from windrelay.engine.comparison.runs import Comparison
-from windrelay.engine.library.farm import Farm
-from windrelay.engine.library.forms import Choice, Papers
-from windrelay.engine.methods.request import Request
-from windrelay.engine.planning.jobs import Plan, Planning
+from windrelay.engine.screen.comparisons import Comparison
+from windrelay.engine.screen.library import Choice, Farm, Papers
+from windrelay.engine.screen.maintenance import Plan, Planning
+from windrelay.engine.screen.solving import Request
 
 
 @dataclass

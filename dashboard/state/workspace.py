@@ -8,27 +8,33 @@ import streamlit as st
 
 from windrelay.dashboard.state.session import Session, session
 from windrelay.engine import Audit, Front, NoSolutionError, Setting, Solution, Study, StudyError
-from windrelay.engine.audit.report import audit_settings
-from windrelay.engine.library.database import LibraryError
-from windrelay.engine.library.forms import Choice, essence
-from windrelay.engine.methods.cache import FrontCache
-from windrelay.engine.methods.fronts import front_of, instant_front
-from windrelay.engine.methods.request import Request
-from windrelay.engine.phrasing.rounding import ms, mwh
-from windrelay.engine.planning.combinations import Combinations
-from windrelay.engine.planning.jobs import Plan
-from windrelay.engine.problem.build import build_problem
-from windrelay.engine.problem.model import Problem
-from windrelay.engine.problem.settings import SetRelays
-from windrelay.engine.problem.solution import accept
-from windrelay.engine.progress import Progress
-from windrelay.engine.reports.content import Report, restored
-from windrelay.engine.reports.decisions import Decision, read_decision
-from windrelay.engine.results import advice
-from windrelay.engine.results.baseline import Baseline, baseline_of
-from windrelay.engine.results.speed import CLEARING, speed_of
-from windrelay.engine.results.summary import Price, Summary
-from windrelay.engine.study.setting import in_service
+from windrelay.engine.screen.library import Choice, LibraryError, essence
+from windrelay.engine.screen.maintenance import Combinations, Plan
+from windrelay.engine.screen.reports import Decision, Report, read_decision, restored
+from windrelay.engine.screen.showing import (
+    CLEARING,
+    Baseline,
+    Price,
+    Summary,
+    advice,
+    baseline_of,
+    ms,
+    mwh,
+    speed_of,
+)
+from windrelay.engine.screen.solving import (
+    FrontCache,
+    Problem,
+    Progress,
+    Request,
+    SetRelays,
+    accept,
+    audit_settings,
+    build_problem,
+    front_of,
+    instant_front,
+)
+from windrelay.engine.screen.studies import in_service
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,16 @@ from windrelay.dashboard.shell import frame, widgets
 from windrelay.dashboard.shell.widgets import plain
 from windrelay.dashboard.state.session import PlotView
 from windrelay.engine import Finding
-from windrelay.engine.audit.rules import RULES
-from windrelay.engine.phrasing.rounding import mwh
-from windrelay.engine.tables.audit_tables import checklist_table, findings_table, grouped, worded
-from windrelay.engine.tables.stages import EARTH, PHASE
+from windrelay.engine.screen.showing import (
+    EARTH,
+    PHASE,
+    checklist_table,
+    findings_table,
+    grouped,
+    mwh,
+    worded,
+)
+from windrelay.engine.screen.solving import RULES
 
 BADGES = {
     "error": ":red-badge[Error]",

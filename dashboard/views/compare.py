@@ -6,9 +6,8 @@ from windrelay.dashboard.figures import comparison as figures
 from windrelay.dashboard.shell import frame, widgets
 from windrelay.dashboard.shell.widgets import bullets
 from windrelay.engine import NoSolutionError
-from windrelay.engine.comparison import cases, statistics
-from windrelay.engine.comparison.runs import compare_methods
-from windrelay.engine.search.rivals import SEARCHES
+from windrelay.engine.screen.comparisons import cases, compare_methods, statistics
+from windrelay.engine.screen.solving import SEARCHES
 
 work = frame.begin("Compare")
 results = work.session.work

@@ -5,11 +5,8 @@ import streamlit as st
 from windrelay.dashboard.figures.relays import margins_figure
 from windrelay.dashboard.shell import frame, widgets
 from windrelay.dashboard.shell.widgets import plain
-from windrelay.engine.phrasing.rounding import ms
-from windrelay.engine.problem.build import every_pair
-from windrelay.engine.results import scope
-from windrelay.engine.tables import relay_tables
-from windrelay.engine.tables.relay_tables import HOLDS, in_words
+from windrelay.engine.screen.showing import HOLDS, in_words, ms, relay_tables, scope
+from windrelay.engine.screen.solving import every_pair
 
 work = frame.begin("Coordination")
 frame.require_solution(work)

@@ -9,13 +9,17 @@ from windrelay.dashboard.figures.time_current import time_current_figure
 from windrelay.dashboard.parts.subjects import STAGE, pick_subject, subjects_of
 from windrelay.dashboard.shell import frame, widgets
 from windrelay.dashboard.shell.widgets import bound, plain, remembered
-from windrelay.engine.audit.wording import sentence_case
-from windrelay.engine.drawing.time_current import time_current_plot
-from windrelay.engine.phrasing.faults import fault_in_words
-from windrelay.engine.tables import paths
-from windrelay.engine.tables.audit_tables import grouped
-from windrelay.engine.tables.relay_tables import state_names
-from windrelay.engine.tables.stages import EARTH, PHASE, stages_of
+from windrelay.engine.screen.showing import (
+    EARTH,
+    PHASE,
+    fault_in_words,
+    grouped,
+    paths,
+    stages_of,
+    state_names,
+    time_current_plot,
+)
+from windrelay.engine.screen.solving import sentence_case
 
 work = frame.begin("Curves")
 settings = pick_subject(work)

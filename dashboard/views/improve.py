@@ -11,10 +11,16 @@ from windrelay.dashboard.shell import frame, widgets
 from windrelay.dashboard.shell.widgets import bound, bullets, plain
 from windrelay.dashboard.state.workspace import problem_of, workspace
 from windrelay.engine import StudyError
-from windrelay.engine.improve import wording
-from windrelay.engine.improve.programme import known_programme, programme
-from windrelay.engine.improve.ranking import Option, Ranking, rank, require_outages
-from windrelay.engine.results.energy import effects_of
+from windrelay.engine.screen.improvements import (
+    Option,
+    Ranking,
+    known_programme,
+    programme,
+    rank,
+    require_outages,
+    wording,
+)
+from windrelay.engine.screen.showing import effects_of
 
 work = frame.begin("Improve")
 frame.require_solution(work)

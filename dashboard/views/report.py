@@ -10,19 +10,19 @@ from windrelay.dashboard.shell import frame, widgets
 from windrelay.dashboard.shell.widgets import bound, bullets, plain
 from windrelay.dashboard.state.workspace import open_decision
 from windrelay.engine import StudyError
-from windrelay.engine.reports.content import Report
-from windrelay.engine.reports.decisions import (
+from windrelay.engine.screen.reports import (
     LONGEST_NOTE,
     SUFFIX,
+    Report,
     compare_decisions,
     read_decision,
+    workbook_report,
 )
-from windrelay.engine.reports.workbook import workbook_report
-from windrelay.engine.tables.audit_tables import verdict
+from windrelay.engine.screen.showing import verdict
 
 
 def pdf(report: Report) -> bytes:
-    from windrelay.engine.reports.pdf import pdf_report  # Slow to import.
+    from windrelay.engine.screen.pdf import pdf_report
 
     return pdf_report(report)
 

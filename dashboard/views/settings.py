@@ -5,19 +5,20 @@ import streamlit as st
 from windrelay.dashboard.figures.relays import trip_times_figure
 from windrelay.dashboard.shell import frame, widgets
 from windrelay.dashboard.shell.widgets import plain
-from windrelay.engine.audit.wording import sentence_case
-from windrelay.engine.phrasing.columns import HEADINGS
-from windrelay.engine.phrasing.rounding import ms
-from windrelay.engine.results import scope
-from windrelay.engine.results.speed import speed_of
-from windrelay.engine.tables import device_sheets
-from windrelay.engine.tables.bounds import BOUNDS_MEANING, bounds_table
-from windrelay.engine.tables.relay_tables import (
+from windrelay.engine.screen.showing import (
+    BOUNDS_MEANING,
+    HEADINGS,
+    bounds_table,
     curves_used,
+    device_sheets,
     for_reading,
     group_notes,
+    ms,
+    scope,
     settings_table,
+    speed_of,
 )
+from windrelay.engine.screen.solving import sentence_case
 
 work = frame.begin("Settings")
 frame.require_solution(work)

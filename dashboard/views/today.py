@@ -6,10 +6,9 @@ from windrelay.dashboard.parts.subjects import TODAY
 from windrelay.dashboard.shell import frame, widgets
 from windrelay.dashboard.shell.widgets import bound, plain
 from windrelay.engine import NoSolutionError
-from windrelay.engine.formats.reader import with_locks, with_table
-from windrelay.engine.methods.repair import fewest_changes
-from windrelay.engine.tables.audit_tables import counted, verdict
-from windrelay.engine.tables.relay_tables import for_reading, settings_table
+from windrelay.engine.screen.showing import counted, for_reading, settings_table, verdict
+from windrelay.engine.screen.solving import fewest_changes
+from windrelay.engine.screen.studies import with_locks, with_table
 
 work = frame.begin("Today's settings")
 study, problem, visitor = work.study, work.problem, work.session

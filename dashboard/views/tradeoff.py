@@ -10,12 +10,8 @@ from windrelay.dashboard.shell.reasons import show_reasons
 from windrelay.dashboard.shell.widgets import plain
 from windrelay.dashboard.state.session import session
 from windrelay.engine import NoSolutionError, StudyError
-from windrelay.engine.methods.fronts import best_within
-from windrelay.engine.methods.request import Request
-from windrelay.engine.phrasing.columns import HEADINGS
-from windrelay.engine.phrasing.rounding import ms
-from windrelay.engine.results import advice, scope
-from windrelay.engine.results.speed import CLEARING, speed_of
+from windrelay.engine.screen.showing import CLEARING, HEADINGS, advice, ms, scope, speed_of
+from windrelay.engine.screen.solving import Request, best_within
 
 try:
     work = frame.begin("Trade-off")

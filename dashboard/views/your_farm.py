@@ -12,13 +12,20 @@ from windrelay.dashboard.shell import frame, widgets
 from windrelay.dashboard.shell.widgets import bullets, plain, remembered
 from windrelay.dashboard.state.session import session
 from windrelay.engine import Study, StudyError
-from windrelay.engine.formats.archives import pack
-from windrelay.engine.formats.reader import read_files, with_files, with_options, with_table_files
-from windrelay.engine.formats.sources import TABLE_SUFFIXES
-from windrelay.engine.formats.writer import csv_files, workbook_bytes
-from windrelay.engine.network.outage_lists import generate_outages
-from windrelay.engine.study.model import GENERATED_GROUPS
-from windrelay.engine.study.quick_start import EARTHINGS, quick_study
+from windrelay.engine.screen.solving import generate_outages
+from windrelay.engine.screen.studies import (
+    EARTHINGS,
+    GENERATED_GROUPS,
+    TABLE_SUFFIXES,
+    csv_files,
+    pack,
+    quick_study,
+    read_files,
+    with_files,
+    with_options,
+    with_table_files,
+    workbook_bytes,
+)
 
 ENDINGS = [suffix.removeprefix(".") for suffix in (*TABLE_SUFFIXES, ".zip")]
 visitor = session()

@@ -1,0 +1,22 @@
+"""Reports and saved decisions."""
+
+from windrelay.engine.reports.content import Report, restored
+from windrelay.engine.reports.decisions import (
+    LONGEST_NOTE,
+    SUFFIX,
+    Decision,
+    compare_decisions,
+    read_decision,
+)
+from windrelay.engine.reports.workbook import workbook_report
+
+__all__ = [
+    "LONGEST_NOTE",
+    "SUFFIX",
+    "Decision",
+    "Report",
+    "compare_decisions",
+    "read_decision",
+    "restored",
+    "workbook_report",
+]
