@@ -140,7 +140,7 @@ def _pick(flag: str, number: int, count: int, what: str) -> int:
 
 
 def improve(args: Namespace) -> int:
-    """Rank changes to the plant by what they save, and write the changed study."""
+    """Rank changes to the plant by what they save, or apply one."""
     if (args.apply is None) != (args.output is None):
         raise StudyError("Give --apply N and -o FILE together.")
     if args.output and args.output.is_file():

@@ -74,7 +74,7 @@ def _no_pickup(problem: Problem, relay: int) -> str:
         elif len(floor):
             other = f"But it also {floor.demand(0)}; its next step is {lowest_a:,.0f} A."
         elif rule.directional_may_help and not problem.study.relays[relay].directional:
-            remedy = f"Make {name} directional, so that it need not hold the turbines' output. Or: {remedy}"
+            remedy = f"Make {name} directional, so that it need not hold its load. Or: {remedy}"
         if ceiling.current_a[0] < _NO_CURRENT_A:
             other, remedy = "No relay measures so little.", _NO_EARTH_PATH
         return (

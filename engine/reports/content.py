@@ -109,7 +109,7 @@ class Report:
             for what, count in counts.items()
             if count
         ]
-        rest = "They are marked in the PDF's data. Replace or confirm them before these settings are used."
+        rest = "The PDF's data tables mark them. Replace or confirm them before any use."
         return f"{', and '.join(parts)}. {rest}" if parts else ""
 
     @property

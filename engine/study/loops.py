@@ -113,9 +113,9 @@ def _sorted_out(study: Study, root: str, branches: tuple[str, ...], paths: list[
         ((sum(km[name] for name in path.branches), path) for path in cables), key=lambda x: x[0]
     ):
         is_tie = length_km <= BUS_TIE_KM or stepped.issuperset(path[:2])
-        if is_tie and busbars.n_subsets > 2 and busbars.merge(path.start, path.end):
+        if is_tie and len(busbars.subsets()) > 2 and busbars.merge(path.start, path.end):
             ties.append(path)
     others = [p if busbars.connected(root, p.start) else p.turned() for p in paths if p not in ties]
-    if busbars.n_subsets != 2 or any(busbars.connected(p.start, p.end) for p in others):
+    if len(busbars.subsets()) != 2 or any(busbars.connected(p.start, p.end) for p in others):
         return Loop(root, branches)
     return Loop(root, branches, tuple(others), tuple(ties))

@@ -152,7 +152,7 @@ def test_conflicting_rules_are_named_as_the_options_name_them(start):
     app = start(edited(FORMAT_2, "study", "format,2", "format,2\nmax_clearing_s,0.02"), "tradeoff")
     said = app.error[0].value.replace("\\", "")
     assert "the rule “Clearing time of the weakest fault”" in said and "_" not in said
-    assert "raise the option “Weakest fault cleared in (s)”" in said
+    assert "Raise the option “Weakest fault cleared in (s)”" in said
     assert "must trip within 0.020 s" in text(app) and "0.020" not in said
 
 

@@ -159,7 +159,8 @@ def test_auto_falls_back_when_the_programme_would_not_fit(monkeypatch):
     with pytest.raises(StudyError, match="too large"):
         solve(thesis("B"), method="exact")
     solution = solve(thesis("B"))
-    assert (solution.method, solution.proven_optimal) == ("de-lp-dfs", False)
+    assert solution.method == "de-lp-dfs"
+    assert solution.proven_optimal == (solution.gap < 1e-9)  # Proven only by meeting its bound.
     assert solution.lower_bound_s <= solution.objective_s == pytest.approx(best_s("B"), abs=1e-4)
 
 
