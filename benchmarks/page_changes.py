@@ -44,9 +44,9 @@ def page_changes() -> dict[str, float]:
 
         def timed(action: str, target: Locator, selector: str, text: str) -> None:
             times[action].append(target.evaluate(_TIMED_CLICK, [selector, text]))
-            page.wait_for_timeout(1500)
+            page.wait_for_timeout(700)
 
-        for _ in range(6):
+        for _ in range(4):
             for title in _PAGES:
                 link = page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).first
                 timed(f"to {title}", link, "[data-testid=stMain] h2", title)
