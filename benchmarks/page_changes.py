@@ -23,7 +23,7 @@ _TIMED_CLICK = """async (element, [selector, text]) => {
 }"""
 _PAGES = (
     *("Settings", "Coordination", "Energy", "Maintenance", "Report", "Your farm", "Audit"),
-    *("Curves", "Today's settings", "Compare", "Improve", "Farms and history", "Farm"),
+    *("Curves", "Today's settings", "Compare", "Farms and history", "Improve", "Farm"),
     "Trade-off",  # Last, as the solution is changed there.
 )
 

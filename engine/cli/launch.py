@@ -9,7 +9,6 @@ from importlib.resources import files
 from pathlib import Path
 
 from windrelay.engine.environment import STUDY_VARIABLE
-from windrelay.engine.formats.reader import SAMPLES, load_study
 
 STREAMLIT_OPTIONS = {
     "server.address": "127.0.0.1",
@@ -53,6 +52,8 @@ def environment(args: Namespace) -> dict[str, str]:
 def dashboard(args: Namespace) -> int:
     """Open the dashboard."""
     if args.study:
+        from windrelay.engine.formats.reader import SAMPLES, load_study  # Slow to import.
+
         load_study(args.study)
         if args.study not in SAMPLES or Path(args.study).exists():
             args.study = str(Path(args.study).expanduser().resolve())

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from support import SMALL, WIND, aracati_problem, edited, study_of
+from support.plants import walk_through
 from windrelay.engine import Setting, front, load_study
 from windrelay.engine.audit.report import findings_in
 from windrelay.engine.network.states import State
@@ -18,7 +19,6 @@ from windrelay.engine.problem.outages import outages_of
 from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.results.advice import recommended
 from windrelay.engine.study.output import OutputSpread
-from windrelay.engine.study.quick_start import quick_study
 from windrelay.engine.study.schema import Scenario
 
 
@@ -31,18 +31,7 @@ def farm(name):
         study = load_study("aracati", {"above_limit": "curtailed"})
         return build_problem(study), farm("aracati")[1]
     else:
-        problem = build_problem(
-            quick_study(
-                name=name,
-                collector_kv=34.5,
-                grid_kv=138,
-                fault_mva=2500,
-                transformer_mva=100,
-                impedance_pct=None,
-                turbine_mw=4,
-                strings=[6, 6, 5, 5],
-            )
-        )
+        problem = build_problem(walk_through())
     solutions = front(problem.study).solutions
     return problem, [solutions[i].settings for i in (0, recommended(solutions), -1)]
 
