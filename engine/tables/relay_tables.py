@@ -29,7 +29,7 @@ LEVELS_MEANING = (
     "times that, in the worst state. The weakest is phase-to-phase, at the least grid. Earth "
     "faults are in residual amperes, the weakest through earth_fault_ohm in the worst state."
 )
-_LAST = ("time_ms", "excess_ms", "change")
+_LAST = ("mc", "time_ms", "excess_ms", "change")
 _DIALS = {
     "curve": ("", ""),
     "tms": ("TMS ", ""),

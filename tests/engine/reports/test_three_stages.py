@@ -174,7 +174,7 @@ def test_the_pdf_of_a_sample_stands_alone():
     text = " ".join(rest)
     assert "This is a sample study" in first and "Set the relays" not in first + text
     for part in (
-        "R2 NI 0.090 1.020 408 7,592 NI 0.090 60.0",
+        "R2 NI 0.090 408 7,592 NI 0.090 60.0",
         "TR1 B1 B2 230 34.5 100 13.72 0.12 1250† 3.5† 12† 0.1† YNd1* 30* 20*",
         "high_set_margin 1.3 default",
         "rules of thumb",
