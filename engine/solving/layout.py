@@ -64,8 +64,9 @@ class Costs:
 
     def __init__(self, layout: Layout, points: Ints | slice, groups: Real = 1.0) -> None:
         weight = layout.weight[points]
-        # A point of no weight may never trip, and 0 × ∞ is no number.
-        self._costly = slice(None) if weight.all() else np.flatnonzero(weight)
+        # A relay may never trip at a point that only a rule adds, and 0 × ∞ is no number.
+        ruled = len(layout.ordered) or np.isfinite(layout.limit_s[layout.weight == 0]).any()
+        self._costly = np.flatnonzero(weight) if ruled else slice(None)
         self._weight = (groups * weight)[..., self._costly]
         self._timed = np.flatnonzero(layout.penalty * layout.primary_weight[points])
         self._penalty = (groups * layout.penalty * layout.primary_weight[points])[..., self._timed]
