@@ -11,6 +11,7 @@ from windrelay.engine.problem.model import Problem
 from windrelay.engine.rules.limits import Must
 from windrelay.engine.search.lp_pyomo import pyomo_tms
 from windrelay.engine.search.lp_sweep import MOST_PASSES, sweep_tms
+from windrelay.engine.search.pickup_order import PickupOrder
 from windrelay.engine.search.space import TAP, Population, Space
 from windrelay.engine.search.tiers import Tier, TmsSteps, column, tiers_of
 from windrelay.engine.solving.layout import AT_ONCE_S, Costs, layout_of
@@ -39,6 +40,8 @@ class Scorer:
         self._stated = np.diff(self._ceilings.relay, prepend=-1) != 0
         self._admitted: tuple[bytes, bytes] | None = None
         self._lay_out()
+        self._order = PickupOrder(problem, self.space, self.layout.ordered)
+        self._waiting, self._first_wait = np.unique(self.layout.waits.relay, return_index=True)
 
     def admit(self, population: Population, index: int) -> bool:
         """Add the margins and time limits that this candidate breaks unseen; say if any."""
@@ -80,7 +83,7 @@ class Scorer:
         self._at_once = np.flatnonzero(layout.current_a >= problem.high_set_a[layout.relay])
         self._saturation = column(devices.saturation[layout.relay])
         self._min_time_s = column(devices.min_time_s[layout.relay])
-        self._has_hard_limits = bool(np.isfinite(layout.limit_s).any())
+        self._limited = np.flatnonzero(np.isfinite(layout.limit_s))
 
     @np.errstate(invalid="ignore")
     def score(self, genes: Ints, taps_first: bool = False) -> Population:
@@ -94,9 +97,8 @@ class Scorer:
         tms_range = self._tms_range(genes, constants)
         tms = self._steps.nearest(self.least_tms(tms_range, unit_s))
         for tier in self._tiers:
-            if len(self.layout.ordered) and tier is not self._tiers[0]:
-                before, genes = genes, self._in_order(genes)  # The tiers below raised pickups.
-                moved = np.flatnonzero((genes[TAP] != before[TAP]).any(axis=0))
+            # The tiers below may have raised pickups.
+            if tier is not self._tiers[0] and len(moved := self._order.restore(genes[TAP])):
                 unit_s[:, moved] = self.unit_times_s(genes[..., moved], constants[..., moved])
             for _ in range(MOST_PASSES if tier.looped else 1 + taps_first):
                 if not self._mend(
@@ -120,7 +122,7 @@ class Scorer:
         unit_s, layout = self.unit_times_s(genes, constants), self.layout
         lowest, highest = self._tms_range(genes, constants)
         if len(self._ceilings):
-            highest, limited = highest + np.zeros(tms.shape), np.isfinite(layout.limit_s)
+            highest, limited = highest + np.zeros(tms.shape), self._limited
             np.minimum.at(
                 highest, layout.relay[limited], layout.limit_s[limited, None] / unit_s[limited]
             )
@@ -129,20 +131,9 @@ class Scorer:
 
     def _in_order(self, genes: Ints) -> Ints:
         """Return a copy in which no backup picks up before its primary, where its taps allow."""
-        genes, space, ordered = genes.copy(), self.space, self.layout.ordered
-        while len(ordered):
-            needed = space.first_tap_from(self._least_pickup_a(genes), ordered.backup)
-            needed = np.minimum(needed, space.highest[TAP, ordered.backup])
-            rows, columns = np.nonzero(needed > genes[TAP, ordered.backup])
-            if not len(rows):
-                break
-            np.maximum.at(genes[TAP], (ordered.backup[rows], columns), needed[rows, columns])
+        genes = genes.copy()
+        self._order.restore(genes[TAP])
         return genes
-
-    def _least_pickup_a(self, genes: Ints) -> Floats:
-        ordered = self.layout.ordered
-        start_a = np.minimum(self.space.pickup_a(genes[TAP]), self._problem.high_set_a[:, None])
-        return ordered.least_pickup_a(start_a[ordered.primary].T).T
 
     def _wait_units_s(self, genes: Ints, constants: Floats) -> Floats:
         relay = self.layout.waits.relay
@@ -159,10 +150,9 @@ class Scorer:
         if not len(waits):
             return tms_range
         lowest, highest = tms_range + np.zeros(genes.shape[-1])
-        relays, first = np.unique(waits.relay, return_index=True)
         needed = np.zeros(lowest.shape)
-        needed[relays] = np.maximum.reduceat(
-            waits.time_s[:, None] / self._wait_units_s(genes, constants), first
+        needed[self._waiting] = np.maximum.reduceat(
+            waits.time_s[:, None] / self._wait_units_s(genes, constants), self._first_wait
         )
         return np.array([np.clip(self._steps.up(needed), lowest, highest), highest])
 
@@ -184,19 +174,20 @@ class Scorer:
         time_s = trip_time_s(unit_s, tms.take(layout.relay, 0), self._min_time_s)
         lead_s = time_s.take(layout.primary_point, 0) - time_s.take(layout.backup_point, 0)
         missed_s = [lead_s + layout.cti_s]
-        if self._has_hard_limits:
-            missed_s.append(time_s - layout.limit_s[:, None])
+        if len(self._limited):
+            missed_s.append(time_s.take(self._limited, 0) - layout.limit_s[self._limited, None])
         if len(layout.waits):
             unit_s = self._wait_units_s(genes, self.space.constants(genes))
             missed_s.append(layout.waits.time_s[:, None] - tms[layout.waits.relay] * unit_s)
-        if len(layout.ordered):
-            backup_a = self.space.pickup_a(genes[TAP])[layout.ordered.backup]
-            missed_s.append(_NEVER_S * (self._least_pickup_a(genes) / backup_a - 1))
+        if len(self._order):
+            missed_s.append(_NEVER_S * self._order.shortfall(genes[TAP]))
         every_s = np.concatenate(missed_s) if len(missed_s) > 1 else missed_s[0]
-        if len(layout.ordered):  # Of so many limits, the worst alone would hide any progress.
-            violation_s = np.where(every_s > SLACK_S, np.minimum(every_s, _NEVER_S), 0.0).sum(
-                axis=0
-            )
+        if len(self._order):  # Of so many limits, the worst alone would hide any progress.
+            missed = np.flatnonzero(every_s > SLACK_S)
+            count = genes.shape[-1]
+            violation_s = np.bincount(
+                missed % count, np.minimum(every_s.take(missed), _NEVER_S), count
+            ).astype(float)
         else:
             violation_s = np.fmax.reduce(every_s, axis=0, initial=0.0)
             violation_s[violation_s <= SLACK_S] = 0.0
@@ -260,9 +251,9 @@ class Scorer:
     def _cost_s(self, tier: Tier, unit_s: Floats, tms: Floats) -> Floats:
         time_s = trip_time_s(unit_s, tms.take(tier.point_member, 0), tier.point_min_s)
         cost_s = tier.costs(time_s)
-        if self._has_hard_limits:
-            over_s = time_s - self.layout.limit_s[tier.points, None]
-            cost_s += _OVER_LIMIT_PRICE * (
-                tier.membership @ np.fmax(over_s - SLACK_S, 0.0).clip(max=_NEVER_S)
-            )
+        if len(tier.limited):
+            over_s = time_s.take(tier.limited, 0) - tier.limit_s - SLACK_S
+            if (over_s > 0).any():
+                over_s = np.minimum(np.fmax(over_s, 0.0), _NEVER_S)
+                cost_s += _OVER_LIMIT_PRICE * (tier.limited_membership @ over_s)
         return cost_s

@@ -68,8 +68,12 @@ class Tier:
         self.point_saturation = column(devices.saturation[self.point_relay])
         self.point_min_s = column(devices.min_time_s[self.point_relay])
         self.point_member: Ints = np.searchsorted(relays, self.point_relay)
-        self.membership: Floats = (self.point_relay == relays[:, None]).astype(float)
-        self.costs = Costs(layout, self.points, self.membership)
+        membership: Floats = (self.point_relay == relays[:, None]).astype(float)
+        self.costs = Costs(layout, self.points, membership)
+        self.limited: Ints = np.flatnonzero(np.isfinite(layout.limit_s[self.points]))
+        """Which of its points have a hard time limit."""
+        self.limit_s: Floats = layout.limit_s[self.points[self.limited], None]
+        self.limited_membership: Floats = membership[:, self.limited]
 
     def needed_time_s(self, unit_s: Floats, tms: Floats) -> Floats:
         """Return how slow each link's backup curve must be; 0 if its minimum time is enough."""
