@@ -5,6 +5,7 @@ python run.py test        run the tests; further arguments go to pytest
 python run.py solve ...   any windrelay command
 """
 
+import compileall
 import hashlib
 import os
 import subprocess
@@ -15,6 +16,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
+FOLDERS = ("dashboard", "data", "engine")
 PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = PROGRAMS / ("python.exe" if os.name == "nt" else "python")
 
@@ -34,6 +36,8 @@ def set_up(with_tools: bool) -> None:
     ):
         sys.exit("The installation failed; pip's message is above. Mend that and run this again.")
     link_for_editors()
+    for name in FOLDERS:  # pip compiles what it copies, but not what it installs in place.
+        compileall.compile_dir(ROOT / name, quiet=2)
     stamp.write_text(wanted)
 
 
@@ -41,7 +45,7 @@ def link_for_editors() -> None:
     """Lay the folders out under their installed names: editors and mypy follow links, not pip."""
     package = VENV / "links" / "windrelay"
     package.mkdir(parents=True, exist_ok=True)
-    for name in ("dashboard", "data", "engine"):
+    for name in FOLDERS:
         link = package / name
         if os.name == "nt":  # A junction, unlike a symbolic link, needs no privilege.
             for words in (["rmdir", link], ["mklink", "/J", link, ROOT / name]):

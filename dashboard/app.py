@@ -1,6 +1,7 @@
 """The router. Start it with ``windrelay``, or ``streamlit run dashboard/app.py``."""
 
 import gc
+import sys
 
 import streamlit as st
 
@@ -13,8 +14,8 @@ from windrelay.engine import StudyError
 
 
 @st.cache_resource(show_spinner=False)
-def freeze_libraries() -> None:
-    """Exempt what is loaded by now from garbage collection, once per server.
+def freeze_libraries(loaded: int) -> None:
+    """Exempt what is loaded by now from garbage collection, once for each measure of that.
 
     Streamlit collects after every run, and walking the libraries takes longer than a page does.
     """
@@ -72,13 +73,13 @@ try:
             keeping.show_notices(visitor, name)
         keeping.show_address(visitor)
         page.run()
-    freeze_libraries()
 except StudyError as error:
     with body:
         show_error(error)
         frame.show_warnings(visitor.study)
 finally:
     visitor.save()
+    freeze_libraries(len(sys.modules) // 100)
 if (visitor.failure, visitor.held.clashes) != before and (visitor.failure or visitor.held.clashes):
     st.rerun()
 with top:

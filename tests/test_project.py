@@ -3,6 +3,8 @@
 import ast
 import re
 import shlex
+import subprocess
+import sys
 import tomllib
 
 import pytest
@@ -100,8 +102,27 @@ def test_the_docs_state_every_limit_and_rule():
 
 @pytest.mark.parametrize("page", DOCS, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        file = page.parent / (target or page.name)
+        assert file.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", file.read_text("utf-8").lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
+
+
+@pytest.mark.parametrize(
+    "module, unwanted",
+    [
+        ("engine.cli.main", "numpy pydantic"),
+        ("engine.cli.launch", "numpy pydantic"),
+        ("engine.cli.optimise", "scipy pyomo matplotlib openpyxl streamlit"),
+        ("dashboard.parts.answer", "scipy pyomo matplotlib reportlab openpyxl"),
+    ],
+)
+def test_a_start_loads_no_slow_library_that_it_can_do_without(module, unwanted):
+    code = f"import sys, windrelay.{module}; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-P", "-c", code], text=True).split()
+    assert f"windrelay.{module}" in loaded and not set(unwanted.split()) & set(loaded)
 
 
 def test_the_walk_through_runs(tmp_path, monkeypatch):

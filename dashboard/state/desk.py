@@ -1,14 +1,17 @@
 """What a visitor has on the go for one farm: the part that is kept, and the part that is not."""
 
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from windrelay.engine import Finding, Front, Setting, Solution
-from windrelay.engine.screen.comparisons import Comparison
 from windrelay.engine.screen.library import Choice, Farm, Papers
 from windrelay.engine.screen.maintenance import Plan, Planning
 from windrelay.engine.screen.solving import Request
+
+if TYPE_CHECKING:  # Its statistics take longer to import than the first page takes to draw.
+    from windrelay.engine.screen.comparisons import Comparison
 
 
 @dataclass
@@ -30,7 +33,7 @@ class Work:
     runs: dict[Request, Front] = field(default_factory=dict)
     edits: Edits = field(default_factory=Edits)
     cases: pd.DataFrame | None = None
-    comparison: Comparison | None = None
+    comparison: "Comparison | None" = None
     link: str | None = None
     """Names the solution last shown, in the page's address."""
 

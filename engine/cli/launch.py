@@ -58,7 +58,7 @@ def dashboard(args: Namespace) -> int:
         if args.study not in SAMPLES or Path(args.study).exists():
             args.study = str(Path(args.study).expanduser().resolve())
     app = files("windrelay.dashboard") / "app.py"
-    command = [sys.executable, "-P", "-m", "streamlit", "run", str(app)]
+    command = [sys.executable, "-P", "-m", "windrelay.dashboard.serve", "run", str(app)]
     if os.name == "posix":
         os.execve(sys.executable, command, environment(args))
     return subprocess.call(command, env=environment(args))

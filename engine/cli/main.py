@@ -3,6 +3,7 @@
 Only the command that is asked for is imported, so that the help comes at once.
 """
 
+import gc
 import io
 import json
 import os
@@ -138,6 +139,14 @@ def main(argv: Sequence[str] | None = None) -> int:
             sys.stdout.flush()
         except OSError:
             _drop_output()
+    return status
+
+
+def program() -> int:
+    """Run ``main`` as a process of its own, which can leave its garbage to the system at exit."""
+    gc.set_threshold(50_000)  # At Python's own 700, collecting takes a fifth of the start.
+    status = main()
+    gc.freeze()
     return status
 
 

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from windrelay.engine.curves import CURVE_CODES
 from windrelay.engine.errors import did_you_mean
@@ -98,6 +99,7 @@ def is_error(cell: Cell) -> bool:
     return isinstance(cell, str) and _ERROR_VALUE.fullmatch(cell) is not None
 
 
+@lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """Reduce a heading or code to lower case without accents, joined by underscores."""
     plain = unicodedata.normalize("NFKD", clean(text)).casefold()

@@ -90,7 +90,11 @@ def fields_of(table: str) -> dict[str, Column]:
 
 def key_of(words: Sequence[str]) -> Key:
     """Reduce words to what they mean, whatever their order and language."""
-    text = " ".join(words)
+    return _key_of_text(" ".join(words))
+
+
+@lru_cache(maxsize=20_000)
+def _key_of_text(text: str) -> Key:
     for phrase, word in _PHRASES:
         text = phrase.sub(word, text)
     said = text.split()

@@ -123,7 +123,9 @@ def load_currents_a(circuit: Circuit, state: str) -> tuple[Floats, Floats]:
         )
         calm = not (mva.real > 0).any()
         try:
-            result = PowerGridModel(model.data).calculate_power_flow()
+            result = PowerGridModel(model.data).calculate_power_flow(
+                output_component_types=set(_BRANCHES)
+            )
         except PowerGridError:
             what, column = ("loads'", "peak_mw") if calm else ("turbines'", "rated_mw")
             raise StudyError(

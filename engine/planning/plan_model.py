@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import coo_array
 
 from windrelay.engine.arrays import Floats, Ints
 from windrelay.engine.planning.overlaps import Days, Out
@@ -63,6 +62,8 @@ class PlanModel:
         whole = np.zeros(self._column_count, dtype=bool)
         whole[np.concatenate([columns for _, columns in self._starts])] = by_day
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
+        from scipy.sparse import coo_array  # Slow to import, and every page loads this module.
+
         matrix = coo_array((values, (rows, columns)), (self._row_count, len(cost))).tocsc()
         row_lower, row_upper = np.concatenate(self._row_bounds, axis=1)
         self.program = Program(
