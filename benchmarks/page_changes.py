@@ -10,6 +10,7 @@ from pathlib import Path
 from playwright.sync_api import Locator, sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from support.chromium import launch
 from support.server import dashboard
 
 # From the click until the new text is shown and the script has ended, by the page's own clock.
@@ -36,9 +37,7 @@ def page_changes() -> dict[str, float]:
         dashboard(folder) as address,
         sync_playwright() as playwright,
     ):
-        page = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=["--disable-gpu"]
-        ).new_page()
+        page = launch(playwright, shutil.which("chromium")).new_page()
         page.goto(address)
         page.get_by_text("WT47").wait_for(timeout=60_000)
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from support.chromium import launch
 from support.server import dashboard
 
 _COMMANDS = (
@@ -44,9 +45,7 @@ def first_screen() -> Iterator[tuple[str, list[float]]]:
     sights = {"the farm's chart": "WT47", "the answer": "No rule is broken"}
     times: dict[str, list[float]] = {what: [] for what in sights}
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=["--disable-gpu"]
-        )
+        browser = launch(playwright, shutil.which("chromium"))  # A whole one, as users have.
         for _ in range(3):
             page, started = browser.new_page(), time.perf_counter()
             with tempfile.TemporaryDirectory() as folder, dashboard(folder) as address:

@@ -5,30 +5,20 @@ from functools import partial
 import pytest
 from playwright.sync_api import sync_playwright
 from streamlit import config
+from streamlit.components.v2 import manifest_scanner
 
 from support.browser import Visitor
+from support.chromium import chromium_path, launch
 from support.server import dashboard
-
-QUIET = [
-    "--disable-gpu",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 
 
 @pytest.fixture(scope="session")
 def browser():
-    path = (
-        os.environ.get("WINDRELAY_CHROMIUM")
-        or shutil.which("chromium")
-        or shutil.which("chromium-browser")
-    )
-    if not path:
+    if not chromium_path():
         reason = "no Chromium on PATH; install it, or name it in WINDRELAY_CHROMIUM"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield launch(playwright)
 
 
 @pytest.fixture(scope="session")
@@ -51,11 +41,17 @@ def tabs(browser):
 
 @pytest.fixture
 def visit(tabs, address, served):
-    """Open the dashboard in a new tab. Each test starts with an empty library."""
+    """Open a page of the dashboard in a new tab. Each test starts with an empty library."""
     shutil.rmtree(served / "home", ignore_errors=True)
-    yield lambda: Visitor(tabs.new_page(), address)
+    yield lambda page="farm": Visitor(tabs.new_page(), address, page)
     for page in tabs.pages:
         page.close()
+
+
+@pytest.fixture(autouse=True)
+def no_component_search(monkeypatch):
+    """Each AppTest would search every installed package for components. The dashboard has none."""
+    monkeypatch.setattr(manifest_scanner, "scan_component_manifests", list)
 
 
 @pytest.fixture(autouse=True)

@@ -56,8 +56,7 @@ def test_run_click_a_point_and_follow_it_through_the_pages(visit):
 
 
 def test_the_options_stay_open_while_they_change_the_front(visit):
-    visitor = visit()
-    visitor.go("Trade-off")
+    visitor = visit("tradeoff")
     visitor.main.get_by_text("Options and presets").click()
     visitor.pick("Preset", "Case A: NI, bolted faults")
     fastest = front(load_study("aracati", CASES["A"].options)).solutions[0]

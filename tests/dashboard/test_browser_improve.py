@@ -10,8 +10,7 @@ def test_rank_apply_a_tie_and_find_its_energy_on_the_trade_off_page(tabs, tmp_pa
     """The farm loses 400 MWh, and a tie saves 150: the engine's tests do the sum by hand."""
     farm = write_folder(tmp_path / "farm", BARE)
     with dashboard(tmp_path, WINDRELAY_STUDY=str(farm)) as address, tabs.new_page() as page:
-        visitor = Visitor(page, address)
-        visitor.go("Improve")
+        visitor = Visitor(page, address, "improve")
         visitor.press("Rank the changes")
         visitor.sees("New tie from A4 to B4 (1 km, assumed)")
         visitor.sees("It saves about 150 MWh a year")

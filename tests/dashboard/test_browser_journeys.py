@@ -16,8 +16,7 @@ def first_page(pdf):
 
 
 def test_from_a_finding_to_its_plot(visit):
-    visitor = visit()
-    visitor.go("Audit")
+    visitor = visit("audit")
     card = visitor.main.get_by_test_id("stHorizontalBlock").filter(has_text="R15 picks up at 40 A")
     card.get_by_role("button", name="Plot").locator("visible=true").click()
     visitor.on("Curves")
@@ -27,8 +26,7 @@ def test_from_a_finding_to_its_plot(visit):
 
 
 def test_plan_three_jobs_report_save_and_open_again(visit):
-    visitor = visit()
-    visitor.go("Trade-off")
+    visitor = visit("tradeoff")
     visitor.press("Most robust")
     visitor.sees("Chosen: Solution 61")
     visitor.go("Maintenance")
@@ -56,8 +54,7 @@ def test_plan_three_jobs_report_save_and_open_again(visit):
     assert about(book["Energy lost (MWh/year)"]) == on_screen
     saved = visitor.download("Save the decision")
 
-    other = visit()
-    other.go("Report")
+    other = visit("report")
     other.upload("decision.windrelay", saved)
     other.sees("The choice is Solution 61")
     other.main.get_by_text("What the report's first page adds").click()
@@ -69,14 +66,13 @@ def test_plan_three_jobs_report_save_and_open_again(visit):
 
 
 def open_workbook(visitor, study):
-    visitor.go("Your farm")
     visitor.upload("farm.xlsx", workbook_bytes(study))
     expect(visitor.main.get_by_role("button", name="Open", exact=True)).to_be_enabled()
     visitor.press("Open")
 
 
 def test_dudgeon_from_a_workbook_to_its_report(visit):
-    study, visitor = load_study(shared("studies/dudgeon")), visit()
+    study, visitor = load_study(shared("studies/dudgeon")), visit("your_farm")
     open_workbook(visitor, study)
     visitor.sees("67 outages are generated")
     visitor.go("Trade-off")
@@ -86,8 +82,7 @@ def test_dudgeon_from_a_workbook_to_its_report(visit):
 
 
 def test_the_quick_start_to_its_report_and_an_edit(visit):
-    visitor = visit()
-    visitor.go("Your farm")
+    visitor = visit("your_farm")
     visitor.tab("Quick start")
     visitor.press("Build the study")
     visitor.sees("22 turbines, 88.0 MW")
@@ -113,7 +108,7 @@ def test_the_quick_start_to_its_report_and_an_edit(visit):
 
 
 def test_names_stay_text_on_the_page(visit):
-    visitor = visit()
+    visitor = visit("your_farm")
     open_workbook(visitor, study_of(awkward_farm()))
     visitor.sees("**x** <b>x :\u2060smile: $a$")
     for name in AWKWARD:
@@ -126,7 +121,7 @@ def test_names_stay_text_on_the_page(visit):
 
 
 def test_four_visitors_at_once_each_get_their_own(visit):
-    visitors = [visit() for _ in range(4)]
+    visitors = [visit("your_farm") for _ in range(4)]
     for number, visitor in enumerate(visitors, 1):
         open_workbook(
             visitor,

@@ -27,7 +27,7 @@ def test_all_work_outlasts_a_reload_and_a_kill(page, tmp_path):
         visitor.sees(summary)
 
     with dashboard(tmp_path, WINDRELAY_STUDY="aracati-thesis") as address:
-        visitor = Visitor(page, f"{address}/your_farm", "Your farm")
+        visitor = Visitor(page, address, "your_farm")
         visitor.upload("farm.xlsx", workbook_bytes(study_of(TRADING, name="My farm")))
         expect(visitor.main.get_by_role("button", name="Open", exact=True)).to_be_enabled()
         visitor.press("Open")
@@ -72,8 +72,7 @@ def test_an_open_host_serves_the_library_only_behind_a_password(page, tmp_path, 
     Library(tmp_path / "home").save(farm, farm)
     variables = {"WINDRELAY_PASSWORD": password, "WINDRELAY_STUDY": "aracati-thesis"}
     with dashboard(tmp_path, host=OTHER_HOST, **variables) as address:
-        link = f"{address}/library?farm={farm.key}"
-        visitor = Visitor(page, link, "windrelay" if password else "Farms and history")
+        visitor = Visitor(page, address, "library", f"?farm={farm.key}", password and "windrelay")
         expect(page.locator("body")).not_to_contain_text("Private")
         if password:
             visitor.main.get_by_role("textbox").fill(password)

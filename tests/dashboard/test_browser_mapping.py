@@ -8,8 +8,7 @@ from windrelay.engine.phrasing.rounding import about, mwh
 
 def test_a_workbook_with_its_own_headings_and_units_reaches_a_chosen_solution(visit):
     fastest = front(study_of(SMALL)).solutions[0]
-    visitor = visit()
-    visitor.go("Your farm")
+    visitor = visit("your_farm")
     visitor.upload("plant.xlsx", workbook_of(own_grids()))
     visitor.sees("Check the guesses")
     visitor.sees("SA1 · SA2 · SB1")

@@ -5,17 +5,19 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
+from windrelay.dashboard.shell.navigation import BY_NAME
+
 expect.set_options(timeout=90_000)
 
 
 class Visitor:
-    def __init__(self, page, address, title="Farm"):
+    def __init__(self, page, address, name="farm", query="", title=None):
         self.page = page
         self.main = page.get_by_test_id("stMain")
         self.sidebar = page.get_by_test_id("stSidebar")
         page.set_default_timeout(90_000)
-        page.goto(address)
-        self.on(title)
+        page.goto(f"{address}/{'' if name == 'farm' else name}{query}")
+        self.on(title or BY_NAME[name].title)
 
     def settle(self):
         expect(self.page.get_by_test_id("stApp")).to_have_attribute(
@@ -25,13 +27,12 @@ class Visitor:
         assert not self.page.get_by_test_id("stException").all_inner_texts()
 
     def on(self, title):
-        expect(self.main.get_by_role("heading", name=title, exact=True, level=2)).to_be_visible()
+        expect(self.main.locator("h2", has_text=re.compile(f"^{title}$"))).to_be_visible()
         self.settle()
 
     def go(self, title):
-        self.page.get_by_test_id("stSidebarNav").get_by_role(
-            "link", name=re.compile(f"{title}$")
-        ).click()
+        links = self.page.get_by_test_id("stSidebarNav").locator("a")
+        links.filter(has_text=re.compile(f"{title}$")).click()
         self.on(title)
 
     def sees(self, text):

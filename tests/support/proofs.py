@@ -2,7 +2,6 @@
 
 import pytest
 
-from support.brute_rules import brute_rules
 from windrelay.engine import NoSolutionError, front, solve
 from windrelay.engine.methods.request import NotApplicableError
 from windrelay.engine.problem.build import build_problem
@@ -10,11 +9,11 @@ from windrelay.engine.problem.earth import earth_settings
 from windrelay.engine.problem.solution import accept
 
 
-def check_claims(study, expected, method, earth_s=None, with_front=True):
+def check_claims(study, expected, method, earth_s=None):
     """Return whether the method applied, and gave proofs. What it claims must be true."""
     try:
         best = solve(study, method=method)
-        found = front(study, method=method) if with_front else None
+        found = front(study, method=method)
     except NotApplicableError:
         return False
     except NoSolutionError as error:
@@ -27,8 +26,6 @@ def check_claims(study, expected, method, earth_s=None, with_front=True):
         earth = build_problem(study).earth
         stages = list(earth_settings(earth, best.settings).values())
         assert accept(earth, stages, "").objective_s == pytest.approx(earth_s, abs=1e-7)
-    if found is None:
-        return True
     points = [(s.objective_s, s.ens_mwh) for s in found.solutions]
     for solution, point in zip(found.solutions, points, strict=True):
         if solution.proven_optimal:
@@ -39,9 +36,3 @@ def check_claims(study, expected, method, earth_s=None, with_front=True):
             near = [e for c, e in points if c <= cost_s + 1e-6]
             assert min(near) <= ens_mwh + found.tolerance_mwh + 1e-6
     return found.complete
-
-
-def check_rules(study, methods=("auto", "exact", "milp"), with_front=True):
-    """Return brute force's front, and the methods that gave proofs."""
-    expected, earth_s = brute_rules(study)
-    return expected, [m for m in methods if check_claims(study, expected, m, earth_s, with_front)]

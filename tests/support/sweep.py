@@ -100,53 +100,47 @@ class Net:
         ):
             np.add.at(y, (row, column), sign * admittance)
         z = np.linalg.inv(y)
-        return z.diagonal(), {
-            r: (z[k] - z[self.parent[k]]) / series[k] for r, k in self.piece.items()
-        }
+        pieces = list(self.piece.values())
+        return z.diagonal(), (z[pieces] - z[self.parent[pieces]]) / np.array(series)[pieces, None]
 
     def currents(self, grid_mva, running, c, earth_ohms=()):
-        """Yield a fault's kind and resistance, and each relay's amperes with it at each node."""
+        """Yield a fault's kind and resistance, and each relay's amperes (rows) at each node."""
         shunt = np.zeros(len(self.kv), dtype=complex)
         shunt[0] = 1 / _impedance(1 / grid_mva, self.study.grids[0].r_over_x)
         for turbine in running:
             if turbine.bus in self.node:
                 shunt[self.node[turbine.bus]] += turbine.rated_mw * turbine.fault_current_pu / 1j
         z1, share = self._solve(self.z1, shunt)
-        base_a = {r: 1e3 / (math.sqrt(3) * self.kv[k]) for r, k in self.piece.items()}
+        pieces = list(self.piece.values())
+        base_a = c * 1e3 / (math.sqrt(3) * self.kv[pieces, None])
+        lag = np.exp(1j * np.pi / 6 * (self.shift - self.shift[pieces, None]))
+        worst_phase = np.max([abs(lag * TURN**-k - TURN**k / lag) for k in range(3)], axis=0)
+        share_a = abs(share) * base_a
         for ohm in OHMS:
             resistance = ohm / self.kv**2
-            yield (
-                "three-phase",
-                ohm,
-                {r: abs(s * c / (z1 + resistance)) * base_a[r] for r, s in share.items()},
-            )
-            seen = {}
-            for relay, s in share.items():
-                lag = np.exp(1j * np.pi / 6 * (self.shift - self.shift[self.piece[relay]]))
-                phases = [abs(lag * TURN**-k - TURN**k / lag) for k in range(3)]
-                seen[relay] = (
-                    abs(s * c / (2 * z1 + resistance)) * np.max(phases, axis=0) * base_a[relay]
-                )
-            yield "phase-to-phase", ohm, seen
+            yield "three-phase", ohm, share_a / abs(z1 + resistance)
+            yield "phase-to-phase", ohm, share_a * worst_phase / abs(2 * z1 + resistance)
         if earth_ohms:
             z0, share = self._solve(self.z0, self.earth)
         for ohm in earth_ohms:
-            fault = 3 * c / (2 * z1 + z0 + 3 * ohm / self.kv**2)
-            yield "earth", ohm, {r: abs(s * fault) * base_a[r] for r, s in share.items()}
+            yield "earth", ohm, 3 * abs(share) * base_a / abs(2 * z1 + z0 + 3 * ohm / self.kv**2)
 
 
-def trip_s(relay, setting, amps, earth):
+def dials(relay, setting, earth):
     curve, tms, pickup_a = setting.curve, setting.tms, setting.mc * relay.ct_ratio
     if earth:
-        if setting.earth_curve is None:
-            return np.full(len(amps), np.inf)
-        curve, tms, pickup_a = setting.earth_curve, setting.earth_tms, setting.earth_pickup_a
-    alpha, beta, gamma = CURVES[curve]
-    multiple = np.clip(amps / pickup_a, 1 + 1e-12, relay.saturation_multiple or np.inf)
+        curve, tms = setting.earth_curve or "DT", setting.earth_tms or 1
+        pickup_a = setting.earth_pickup_a or np.inf
+    high_a = np.inf if earth else setting.high_set_a or np.inf
+    saturation = relay.saturation_multiple or np.inf
+    return *CURVES[curve], tms, pickup_a, high_a, saturation, relay.min_time_s
+
+
+def trip_s(amps, alpha, beta, gamma, tms, pickup_a, high_a, saturation, min_time_s):
+    multiple = np.clip(amps / pickup_a, 1 + 1e-12, saturation)
     time_s = np.where(amps > pickup_a, tms * (alpha + beta / (multiple**gamma - 1)), np.inf)
-    if setting.high_set_a and not earth:
-        time_s[amps >= setting.high_set_a] = 0
-    return np.maximum(time_s, relay.min_time_s)
+    time_s[amps >= high_a] = 0
+    return np.maximum(time_s, min_time_s)
 
 
 def sweep(study, settings, seed=0):
@@ -167,6 +161,11 @@ def sweep(study, settings, seed=0):
             [[names[p] in net.path[net.piece[name]] for p in primary] for name in names]
         )
         exposed = np.array([not relays[name].directional for name in names])[:, None]
+        stages = [
+            np.array([dials(relays[n], by_name[n], earth) for n in names]).T[:, :, None]
+            for earth in (False, True)
+        ]
+        high_a = np.array([by_name[name].high_set_a or np.inf for name in names])
         some = [turbine for turbine in study.turbines if rng.random() < 0.5]
         grids = (
             (grid.fault_mva, 1),
@@ -178,13 +177,8 @@ def sweep(study, settings, seed=0):
         ):
             for kind, ohm, seen in net.currents(mva, running, c, earth_ohms):
                 earth = kind == "earth"
-                amps = np.array([seen[name][nodes] for name in names])
-                time_s = np.array(
-                    [
-                        trip_s(relays[n], by_name[n], a, earth)
-                        for n, a in zip(names, amps, strict=True)
-                    ]
-                )
+                amps = seen[:, nodes]
+                time_s = trip_s(amps, *stages[earth])
                 own_s = time_s[primary, np.arange(len(nodes))]
                 backup_s = np.where(on_path & ~own, time_s, np.inf).min(axis=0)
                 count[kind] += len(nodes)
@@ -193,7 +187,7 @@ def sweep(study, settings, seed=0):
                 }
                 if earth:
                     wrong["uncleared"] = np.isinf(own_s)
-                    wrong["healthy relay picks up"] = np.isfinite(time_s[:]).any(
+                    wrong["healthy relay picks up"] = np.isfinite(time_s).any(
                         axis=0, where=~on_path
                     )
                 elif ohm == 0:
@@ -202,7 +196,6 @@ def sweep(study, settings, seed=0):
                         axis=0, where=~on_path & ~behind & exposed
                     )
                 if not earth:
-                    high_a = np.array([by_name[name].high_set_a or np.inf for name in names])
                     wrong["high-set overreaches"] = (amps >= high_a[:, None]).any(
                         axis=0, where=~own & (exposed | on_path)
                     )

@@ -9,6 +9,7 @@ import pytest
 from support import SMALL, edited, study_of
 from support.plants import random_plant, walk_through
 from windrelay.engine import NoSolutionError, check, front, load_study, solve
+from windrelay.engine.audit.report import audit_settings
 from windrelay.engine.formats.reader import with_locks, with_options
 from windrelay.engine.methods import fronts
 from windrelay.engine.methods.conventional import conventional
@@ -98,12 +99,14 @@ def test_a_limit_on_the_mean_clearing_time():
 
 def test_a_conventional_grading_cannot_lower_any_dial():
     study = walk_through()
-    settings = conventional(build_problem(study)).settings
+    problem = build_problem(study)
+    settings = conventional(problem).settings
     assert {s.curve for s in settings} == {"NI"} and check(study, settings).count("error") == 0
     for index, own in enumerate(settings):
         for dial in ("tms", "mc"):
             lower = replace(own, **{dial: round(getattr(own, dial) - 0.01, 2)})
-            assert check(study, [*settings[:index], lower, *settings[index + 1 :]]).count("error")
+            changed = (*settings[:index], lower, *settings[index + 1 :])
+            assert audit_settings(problem, changed).count("error")
 
 
 @cache

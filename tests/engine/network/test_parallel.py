@@ -10,7 +10,7 @@ import pytest
 from support import ROOT, SMALL, edited, study_of
 from support.peer import Peer
 from support.substations import PLANTS, STRINGS, plant_of, tables_of
-from support.sweep import trip_s
+from support.sweep import dials, trip_s
 from windrelay.engine import StudyError, check, load_study, solve
 from windrelay.engine.formats.reader import read_files
 from windrelay.engine.formats.writer import csv_files
@@ -115,7 +115,7 @@ def test_real_faults_are_cleared_in_order_with_any_path_out(plant):
             )
             amps = dict(zip(first + later, peer.relay_a(first + later, bus, ohm), strict=True))
             time_s = {
-                k: trip_s(study.relays[k], settings[k], np.array([a]), earth)[0]
+                k: trip_s(np.array([a]), *dials(study.relays[k], settings[k], earth))[0]
                 for k, a in amps.items()
             }
             # A tie that carries only turbines' backfeed is not what clears the fault.

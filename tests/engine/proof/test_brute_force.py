@@ -1,5 +1,7 @@
 """Every method against brute force, on seeded random studies."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 
@@ -16,20 +18,25 @@ def points(found):
     return np.array([(s.objective_s, s.ens_mwh) for s in found.solutions])
 
 
-def check_against_brute_force(study, search):
-    """Return what kind of study it was."""
-    expected = brute_front(study)
+@cache
+def brute(generate, seed):
+    return brute_front(generate(seed))
+
+
+@pytest.mark.parametrize("generate, seed", STUDIES)
+def test_methods_equal_brute_force(generate, seed):
+    study, expected = generate(seed), brute(generate, seed)
     if not expected:
         for method in ("auto", "milp"):
             with pytest.raises(NoSolutionError):
                 solve(study, method=method)
-        return "infeasible"
+        return
     for method in ("auto", "milp"):
         best, found = solve(study, method=method), front(study, method=method)
         assert best.proven_optimal and found.complete
         assert best.objective_s == pytest.approx(expected[0][0], abs=1e-7)
         assert points(found) == pytest.approx(np.array(expected), abs=1e-6)
-    if search:
+    if seed % 3 == 0:
         for solution in front(study, method="de-lp-dfs").solutions:
             least = min(cost for cost, ens in expected if ens <= solution.ens_mwh + 1e-6)
             assert solution.objective_s >= least - 1e-9
@@ -37,20 +44,14 @@ def check_against_brute_force(study, search):
     try:
         best, found = solve(study, method="exact"), front(study, method="exact")
     except NotApplicableError:
-        return "not for exact"
+        return
     assert best.objective_s == pytest.approx(expected[0][0], abs=1e-7)
     assert found.complete
     assert points(found) == pytest.approx(np.array(expected), abs=1e-6)
-    return "exact front" if len(expected) > 1 else "exact point"
-
-
-@pytest.mark.parametrize("generate, seed", STUDIES)
-def test_methods_equal_brute_force(generate, seed):
-    check_against_brute_force(generate(seed), search=seed % 3 == 0)
 
 
 def test_the_random_studies_include_long_fronts_and_infeasible_ones():
-    sizes = [len(brute_front(generate(seed))) for generate, seed in STUDIES]
+    sizes = [len(brute(generate, seed)) for generate, seed in STUDIES]
     assert sum(size == 0 for size in sizes) >= 5
     assert sum(size >= 2 for size in sizes) >= 15
 

@@ -1,33 +1,39 @@
 """Every method against brute force under the rules, with each stage and both energy models."""
 
+from functools import cache
+
 import pytest
 
 from support import ROOT
 from support.brute_rules import brute_rules, small_plant
-from support.proofs import check_rules
+from support.proofs import check_claims
 from windrelay.engine import NoSolutionError, front, load_study, solve
 
 SEEDS = [*range(28), 37, 40, 57, 64, 743, 1235]
 """On the last two, equally fast settings differ by less than a front's tolerance in energy."""
 
 
+@cache
+def brute(seed):
+    return brute_rules(small_plant(seed))
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_proofs_equal_brute_force(seed):
-    assert {"auto", "milp"} <= set(check_rules(small_plant(seed))[1])
+    study, (expected, earth_s) = small_plant(seed), brute(seed)
+    proving = {m for m in ("auto", "exact", "milp") if check_claims(study, expected, m, earth_s)}
+    assert {"auto", "milp"} <= proving
 
 
 def test_the_random_plants_cover_each_stage_long_fronts_and_conflicts():
-    kinds = {
-        (small_plant(s).options.stages[-1], min(len(brute_rules(small_plant(s))[0]), 2))
-        for s in SEEDS
-    }
+    kinds = {(small_plant(s).options.stages[-1], min(len(brute(s)[0]), 2)) for s in SEEDS}
     assert kinds >= {(stage, size) for stage in ("phase", "high_set", "earth") for size in (0, 2)}
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_the_search_keeps_the_rules_and_its_bounds_are_true(seed):
     study = small_plant(seed)
-    expected = brute_rules(study)[0]
+    expected = brute(seed)[0]
     if not expected:
         with pytest.raises(NoSolutionError):
             solve(study, method="de-lp-dfs")
