@@ -89,7 +89,7 @@ def curves_outside_the_study(problem: Problem, relays: SetRelays) -> Iterator[Fi
 
 
 def left_out(problem: Problem, relays: SetRelays) -> Iterator[Finding]:
-    """Faults that a relay cannot see at any pickup that holds its load, one finding per relay."""
+    """Faults that a relay cannot see at any pickup that it may take, one finding per relay."""
     rows = every_pair(problem).left_out
     for name, bolted in dict.fromkeys((row.relay, row.bolted) for row in rows):
         own = [row for row in rows if (row.relay, row.bolted) == (name, bolted)]

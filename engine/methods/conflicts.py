@@ -10,13 +10,14 @@ from windrelay.engine.arrays import Bools
 from windrelay.engine.errors import NoSolutionError
 from windrelay.engine.methods.request import Request
 from windrelay.engine.problem.build import build_problem, with_rules
+from windrelay.engine.problem.diagnose import fault_ceiling
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.progress import silent
 from windrelay.engine.proof import exact
 from windrelay.engine.proof.choices import NoneExistError, TooLargeError, choices_of
 from windrelay.engine.proof.fixed_point import least_tms
 from windrelay.engine.rules import selectivity
-from windrelay.engine.rules.limits import Limits
+from windrelay.engine.rules.limits import Limits, Must
 from windrelay.engine.solving.layout import layout_of
 
 
@@ -132,6 +133,15 @@ class _Conflict:
             ]
         elif len(linked):
             remedies.append("Lower cti_s, allow more curves, or widen the relays' ranges.")
+        if held := self._held_down(limits, linked):
+            reasons += [
+                f"{names[relay]} cannot pick up higher, as {fault_ceiling(problem, relay)}."
+                for relay in held
+            ]
+            remedies.append(
+                "If the fault named is resistive, cover it with other protection, and leave its "
+                "resistance out of the study. If it is bolted, raise sensitivity_margin."
+            )
         if directional := self._directional(limits, linked, relays):
             remedies.insert(
                 0,
@@ -168,6 +178,20 @@ class _Conflict:
         if not (plain and study.has_network and ends_it(every)):
             return []
         return list(compress(plain, _irreducible(every, lambda c: bool(c.any()) and ends_it(c))))
+
+    def _held_down(self, limits: Limits, linked: selectivity.Couples) -> list[int]:
+        """Return the fewest backups that end the conflict if they may miss faults, if any do."""
+        problem = with_rules(self._problem, limits, linked)
+        capped = {*limits.asking(Must.PICK_UP_BY).relay.tolist(), *problem.kept}
+        backups = np.array(sorted(set(linked.backup.tolist()) - capped), dtype=np.intp)
+
+        def ends_it(chosen: Bools) -> bool:
+            highest = problem.highest_tap.copy()
+            highest[backups[chosen]] = [len(problem.devices.taps[r]) - 1 for r in backups[chosen]]
+            return bool(chosen.any()) and not _impossible(replace(problem, highest_tap=highest))
+
+        every = np.ones(len(backups), dtype=bool)
+        return backups[_irreducible(every, ends_it)].tolist() if ends_it(every) else []
 
     def _freedom(self, relay: int) -> str:
         """Say what a relay may take whatever the rules."""

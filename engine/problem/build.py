@@ -53,25 +53,37 @@ def _under(
     enforced: Mapping[int, State],
     rules: Collection[str],
     earth: bool,
+    selective_a: Floats | None = None,
 ) -> Problem:
     """Return the problem of some rules in some of the states, without high-set stages or locks."""
     devices = Devices.of(study)
     lowest_a = devices.pickups_at(_load_taps(devices, states[0]))
-    problem = _plain(study, states, pairs_of(enforced, lowest_a))
     couples = couples_of(enforced.values() if selectivity.NAME in rules else ())
+    problem = _plain(study, states, enforced, devices, lowest_a, couples, selective_a)
     problem = _bounded(problem, limits_of(enforced.values(), rules, lowest_a), couples)
     if earth and not missing_earth_data(study):
         problem = replace(problem, earth=_earth_problem(study, states[0], enforced.values()))
     return problem
 
 
-def _plain(study: Study, states: tuple[State, ...], pairs: Pairs) -> Problem:
-    devices, unset = Devices.of(study), np.zeros(0, dtype=np.intp)
+def _plain(
+    study: Study,
+    states: tuple[State, ...],
+    enforced: Mapping[int, State],
+    devices: Devices,
+    lowest_a: Floats,
+    couples: Couples,
+    selective_a: Floats | None = None,
+) -> Problem:
+    unset = np.zeros(0, dtype=np.intp)
+    if selective_a is None:
+        selective_a = devices.in_order_a(lowest_a, couples)
     return Problem(
         study=study,
         states=states,
         devices=devices,
-        pairs=pairs,
+        pairs=pairs_of(enforced, lowest_a, selective_a),
+        selective_a=selective_a,
         lowest_tap=unset,
         highest_tap=unset,
         outages=outages_of(study, states[1:]),
@@ -84,10 +96,9 @@ def _earth_problem(study: Study, normal: State, states: Collection[State]) -> Pr
     if stage is None:
         return None
     devices, own_states = Devices.of(stage.study), states_of(stage.study)
-    lowest = _lowest_taps(devices, own_states[0], stage.limits)
-    pairs = pairs_of({0: own_states[0]}, devices.pickups_at(lowest))
-    problem = _bounded(_plain(stage.study, own_states, pairs), stage.limits, stage.couples)
-    return _with_locks(problem)
+    lowest_a = devices.pickups_at(_lowest_taps(devices, own_states[0], stage.limits))
+    problem = _plain(stage.study, own_states, {0: own_states[0]}, devices, lowest_a, stage.couples)
+    return _with_locks(_bounded(problem, stage.limits, stage.couples))
 
 
 def with_rules(problem: Problem, limits: Limits, couples: Couples) -> Problem:
@@ -102,16 +113,16 @@ def strictest(problem: Problem) -> Problem:
     everywhere = keys.coordinate_in_scenarios or len(states) == 1
     if everywhere and len(keys.enforced) == len(ENFORCEABLE) and "earth" in keys.stages:
         return problem
-    strict = _under(problem.study, states, dict(enumerate(states)), ENFORCEABLE, earth=True)
+    every = dict(enumerate(states))
+    strict = _under(problem.study, states, every, ENFORCEABLE, True, problem.selective_a)
     return replace(strict, high_set_floors=problem.high_set_floors)
 
 
 def only_in(problem: Problem, state: State) -> Problem:
     """Return what the study enforces, in one state that it need not list."""
-    keys = problem.options
-    return _under(
-        problem.study, (problem.states[0], state), {1: state}, keys.enforced, "earth" in keys.stages
-    )
+    keys, states = problem.options, (problem.states[0], state)
+    earth = "earth" in keys.stages
+    return _under(problem.study, states, {1: state}, keys.enforced, earth, problem.selective_a)
 
 
 def _with_locks(problem: Problem) -> Problem:
@@ -163,7 +174,7 @@ def every_pair(problem: Problem) -> Pairs:
     if problem.options.coordinate_in_scenarios or len(problem.states) == 1:
         return problem.pairs
     lowest_a = problem.devices.pickups_at(_load_taps(problem.devices, problem.states[0]))
-    return pairs_of(dict(enumerate(problem.states)), lowest_a)
+    return pairs_of(dict(enumerate(problem.states)), lowest_a, problem.selective_a)
 
 
 def _bounded(problem: Problem, limits: Limits, couples: Couples) -> Problem:

@@ -46,7 +46,7 @@ def require_pickups(problem: Problem) -> None:
 
 def _no_pickup(problem: Problem, relay: int) -> str:
     name, pickups_a = problem.devices.names[relay], problem.devices.pickups_a(relay)
-    pairs, options = problem.pairs, problem.options
+    options = problem.options
     if relay in problem.kept:
         relays = SetRelays(
             problem.devices, [replace(problem.kept[relay], relay=n) for n in problem.devices.names]
@@ -86,24 +86,29 @@ def _no_pickup(problem: Problem, relay: int) -> str:
             f"{options.load_margin * load_a:,.0f} A, and its highest is {pickups_a[-1]:,.0f} A. "
             "Raise its highest MC or its ct_ratio, or lower load_margin."
         )
-    limit_a, row = min(
-        (limit, row)
-        for rows, relays, current_a in pairs.sightings()
-        for limit, row, seen_by in zip(
-            pickup_limits_a(current_a, pairs.sensitive[rows], options.sensitivity_margin),
-            rows,
-            relays,
-            strict=True,
-        )
-        if seen_by == relay
-    )
     lowest = "lower load_margin" if problem.lowest_tap[relay] else "lower its lowest MC"
     return (
         f"{name} has no pickup that suits: the lowest that it accepts and that holds its load is "
-        f"{pickups_a[problem.lowest_tap[relay]]:,.0f} A, but fault {pairs.fault[row]} in "
-        f"{problem.states[pairs.state[row]].title} allows at most {limit_a:,.0f} A. "
+        f"{pickups_a[problem.lowest_tap[relay]]:,.0f} A, but {fault_ceiling(problem, relay)}. "
         f"Raise sensitivity_margin, or {lowest}."
     )
+
+
+def fault_ceiling(problem: Problem, relay: int) -> str:
+    """Name the studied fault that a relay's pickup must stay lowest to see."""
+    pairs, margin = problem.pairs, problem.options.sensitivity_margin
+    limit_a, row = min(
+        (limit_a, row)
+        for rows, relays, current_a in pairs.sightings()
+        for own in [relays == relay]
+        for limit_a, row in zip(
+            pickup_limits_a(current_a[own], pairs.sensitive[rows[own]], margin).tolist(),
+            rows[own],
+            strict=True,
+        )
+    )
+    state = problem.states[pairs.state[row]]
+    return f"fault {pairs.fault[row]} in {state.title} allows at most {limit_a:,.0f} A"
 
 
 def explain(broken: Sequence[Finding], method: str, locked: Collection[str]) -> list[str]:

@@ -86,6 +86,21 @@ class Devices:
         """Return the lowest tap with at least this pickup; one past the last if there is none."""
         return int(np.searchsorted(self.pickups_a(relay), pickup_a))
 
+    def in_order_a(self, lowest_a: Floats, couples: Couples) -> Floats:
+        """Raise some pickups until no backup picks up before its primary, or its taps run out."""
+        pickup_a = lowest_a
+        while True:
+            needed_a, raised_a = pickup_a.copy(), pickup_a.copy()
+            np.maximum.at(
+                needed_a, couples.backup, couples.least_pickup_a(pickup_a[couples.primary])
+            )
+            for relay in np.flatnonzero(needed_a > pickup_a).tolist():
+                tap = self.first_tap_holding(relay, needed_a[relay])
+                raised_a[relay] = self.pickups_a(relay).take(tap, mode="clip")
+            if (raised_a <= pickup_a).all():
+                return pickup_a
+            pickup_a = raised_a
+
 
 @dataclass(frozen=True)
 class LeftOut:
@@ -144,6 +159,8 @@ class Problem:
     devices: Devices
     pairs: Pairs
     """The pairs that constrain the settings."""
+    selective_a: Floats
+    """The lowest pickups that loads and selectivity allow. A resistive fault must exceed them."""
     lowest_tap: Ints
     highest_tap: Ints
     """Below ``lowest_tap`` for a relay that no pickup suits."""

@@ -28,18 +28,25 @@ def _ends(state: State) -> FaultTable:
     return ends if keys.zone_end_faults else replace(ends, backup=np.full(len(ends), NO_BACKUP))
 
 
-def pairs_of(states: Mapping[int, State], lowest_a: Floats) -> Pairs:
-    """Return the pairs of some states, by number, that the relays' lowest pickups can see."""
+def pairs_of(states: Mapping[int, State], lowest_a: Floats, selective_a: Floats) -> Pairs:
+    """Return the pairs of some states, by number, that the relays' lowest pickups can see.
+
+    A resistive fault must be seen at ``selective_a``. A bolted one is not given up for selectivity.
+    """
     study = next(iter(states.values())).study
     keys, names = study.options, [relay.relay for relay in study.relays]
     parts = [part for state in states.values() for part in (state.studied, _ends(state))]
     table, sizes = FaultTable.join(*parts), [len(part) for part in parts]
     state = np.repeat(np.repeat(list(states), 2), sizes)
     is_end = np.repeat(np.arange(len(parts)) % 2 == 1, sizes)
-    bolted, floor_a = table.impedance_ohm == 0, lowest_a * ROUNDING**2
-    blind = table.primary_a <= floor_a[table.primary]
+    bolted = table.impedance_ohm == 0
+    primary_floor_a, backup_floor_a = (
+        np.where(bolted, lowest_a[relay], selective_a[relay])
+        for relay in (table.primary, table.backup)
+    )
+    blind = table.primary_a <= primary_floor_a * ROUNDING**2
     no_backup = table.backup == NO_BACKUP
-    blind_backup = ~no_backup & (table.backup_a <= floor_a[table.backup])
+    blind_backup = ~no_backup & (table.backup_a <= backup_floor_a * ROUNDING**2)
     left_out = (
         LeftOut(
             states[state[k]].name,
@@ -47,14 +54,14 @@ def pairs_of(states: Mapping[int, State], lowest_a: Floats) -> Pairs:
             names[relay],
             role,
             float(seen_a),
-            float(lowest_a[relay]),
+            float(floor_a),
             bool(bolted[k]),
         )
         for k in np.flatnonzero(blind | blind_backup)
-        for relay, role, seen_a in [
-            (table.primary[k], "primary", table.primary_a[k])
+        for relay, role, seen_a, floor_a in [
+            (table.primary[k], "primary", table.primary_a[k], primary_floor_a[k])
             if blind[k]
-            else (table.backup[k], "backup", table.backup_a[k])
+            else (table.backup[k], "backup", table.backup_a[k], backup_floor_a[k])
         ]
     )
     first = np.ones(len(table), dtype=bool)

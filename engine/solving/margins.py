@@ -107,7 +107,8 @@ class Margins:
         links = Links.of_pairs(self.problem.pairs, rows)
         for dials in tried if len(rows) and (probing or not len(self.problem.couples)) else ():
             lead_s = dials.time_s(links.primary, links.primary_a)
-            lead_s -= dials.time_s(links.backup, links.backup_a)
+            with np.errstate(invalid="ignore"):  # ∞ − ∞, where neither picks up, breaks nothing.
+                lead_s -= dials.time_s(links.backup, links.backup_a)
             broken = lead_s > SLACK_S - self.problem.options.cti_s
             stated[rows[broken][least_of_each(links.couple[broken], -lead_s[broken])]] = True
         return replace(self, stated=stated) if stated.sum() > self.stated.sum() else None

@@ -40,7 +40,9 @@ HEADINGS = {
     "enforced": Heading("Enforced", None, "Whether the optimiser had to meet this margin."),
     "role": Heading("Role"),
     "current_a": Heading("Current (A)", 0),
-    "lowest_pickup_a": Heading("Lowest pickup (A)", 0, "The lowest that holds its normal load."),
+    "lowest_pickup_a": Heading(
+        "Lowest pickup (A)", 0, "The lowest that its normal load and selectivity allow."
+    ),
     "severity": Heading("Severity"),
     "check": Heading("Check"),
     "message": Heading("Finding"),

@@ -207,3 +207,24 @@ def test_a_relay_blind_to_its_own_bolted_fault_is_never_a_success(method):
     study = study_of(edited(SMALL, "relays", "A1,no,100,", "A1,no,100000,"))
     with pytest.raises(NoSolutionError, match="MA is blind to its own bolted fault"):
         solve(study, method=method)
+
+
+def test_a_resistive_fault_that_selectivity_hides_from_a_backup_is_left_out():
+    """R1A sees 311 A of a 7 Ω fault, and could hold its load at 300 A.
+
+    But R1B needs 1,975 A, and across the delta winding R1A sees 34.5/230 × 2/√3 of that: 342 A.
+    """
+    study = load_study("aracati-full", {"fault_impedances_ohm": "0 7", "stages": "phase"})
+    rows = build_problem(study).pairs.left_out
+    assert {(row.relay, row.role, row.lowest_pickup_a) for row in rows} == {("R1A", "backup", 348)}
+    audit = check(study, solve(study).settings)
+    assert not audit.count("error") and "left_out" in {f.rule for f in audit.findings}
+
+
+def test_a_conflict_names_the_fault_that_holds_a_pickup_down():
+    ohms = [x / 2 for x in range(50)]
+    text = reasons(random_plant(12, fault_impedances_ohm=ohms))
+    assert (
+        "HV cannot pick up higher, as fault MV/24.5 in" in text and "leave its resistance" in text
+    )
+    assert solve(random_plant(12, fault_impedances_ohm="0")).proven_optimal
