@@ -13,19 +13,24 @@ Real: TypeAlias = float | Floats
 
 
 class Columns:
-    """Base of a frozen dataclass of equally long arrays: a table with named columns."""
+    """Base of a frozen dataclass of arrays: a table with named columns.
+
+    The first has one axis. The rows run along the last axis of each.
+    """
 
     def __len__(self) -> int:
         return len(next(iter(vars(self).values())))
 
     def take(self, rows: np.ndarray) -> Self:
         """Return some rows, by position or by mask."""
-        return type(self)(*(column[rows] for column in vars(self).values()))
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return type(self)(*(column.take(rows, axis=-1) for column in vars(self).values()))
 
     @classmethod
     def join(cls, *parts: Self) -> Self:
         """Put several tables one under the other."""
-        return cls(*map(np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)))
+        columns = zip(*(vars(part).values() for part in parts), strict=True)
+        return cls(*(np.concatenate(same, axis=-1) for same in columns))
 
 
 def least_of_each(group: Ints, values: Floats) -> Ints:

@@ -88,4 +88,4 @@ def _as_fast(layout: Layout, own: Choices, relays: SetRelays) -> Iterator[Settin
     good &= own.cost_s(every, tms) - own.price_s <= now_s + SAME
     good &= (own.time_s(layout.primary_point[above], every, tms) <= latest_s).all(axis=0)
     for k in every[good][np.lexsort((own.pickup_a[good], -holds_a[good]))]:
-        yield own.setting(own.curve[k], own.gamma[k], own.tap[k], tms[k])
+        yield own.setting(own.pick(k, tms[k]))

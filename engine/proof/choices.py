@@ -1,6 +1,7 @@
 """Every curve and tap that one relay may take, with the times that each gives."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,20 @@ KEPT = -1
 _NEW_TRIPS_PRICE_S = 1e3
 """So dear that holding what a relay held beats any gain in speed."""
 _GAMMAS = np.round(np.arange(CUSTOM_GAMMA[0], CUSTOM_GAMMA[1] + CUSTOM_STEP / 2, CUSTOM_STEP), 2)
+
+
+class Pick(NamedTuple):
+    """One relay's dials in a proof. ``curve`` is a position among its curves, or ``KEPT``."""
+
+    curve: int
+    tap: int
+    gamma: float
+    tms: float
+
+    @property
+    def choice(self) -> tuple[int, int]:
+        """Its curve and tap."""
+        return self.curve, self.tap
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,9 +125,13 @@ class Choices:
         time_s = self.time_s(self.costly, choice, tms)
         return np.asarray(Costs(self.layout, self.costly)(time_s) + self.price_s[choice])
 
-    def setting(self, curve: int, gamma: float, tap: int, tms: float) -> Setting:
+    def pick(self, choice: int, tms: float) -> Pick:
+        """Return one choice with a TMS."""
+        return Pick(int(self.curve[choice]), int(self.tap[choice]), self.gamma[choice], tms)
+
+    def setting(self, pick: Pick) -> Setting:
         """Return a setting on the device's steps; a relaxed TMS × β is rounded up onto them."""
-        devices, relay = self.problem.devices, self.relay
+        devices, relay, (curve, tap, gamma, tms) = self.problem.devices, self.relay, pick
         if curve == KEPT:
             return self.problem.kept[relay]
         code, step = devices.curves[relay][curve], devices.tms_step[relay]

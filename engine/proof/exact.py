@@ -10,7 +10,7 @@ from windrelay.engine.problem.settings import SetRelays
 from windrelay.engine.problem.solution import SAME
 from windrelay.engine.proof import fixed_point
 from windrelay.engine.proof.choices import NoneExistError, choices_of
-from windrelay.engine.proof.labels import Labels
+from windrelay.engine.proof.labels import Candidates, Labels
 from windrelay.engine.proof.programme import Programme
 from windrelay.engine.proof.tree import Node, forest_of, parents_of
 from windrelay.engine.solving.layout import Layout, layout_of
@@ -49,15 +49,13 @@ def is_radial(problem: Problem, layout: Layout) -> bool:
 
 
 def settings_of(
-    roots: Sequence[Node], trees: Sequence[Labels], picks: Sequence[int] | Ints
+    roots: Sequence[Node], trees: Sequence[Labels], chosen: Sequence[int] | Ints
 ) -> tuple[Setting, ...]:
     """Return the settings of one label from each tree, in the study's order."""
     found = {}
-    for root, labels, pick in zip(roots, trees, picks, strict=True):
-        for node, (curve, gamma, tap, tms) in zip(
-            root.walk(), labels.dials[:, :, pick].tolist(), strict=True
-        ):
-            found[node.choices.relay] = node.choices.setting(int(curve), gamma, int(tap), tms)
+    for root, labels, label in zip(roots, trees, chosen, strict=True):
+        for node, pick in zip(root.walk(), labels.picks(label), strict=True):
+            found[node.choices.relay] = node.choices.setting(pick)
     return tuple(found[relay] for relay in sorted(found))
 
 
@@ -97,10 +95,11 @@ def _by_programme(problem: Problem, layout: Layout, programme: Programme) -> tup
 def among_the_fastest(problem: Problem, margins: Margins) -> Problem:
     """Narrow each relay's taps to a range that holds those of all the fastest settings."""
     lowest, highest = problem.lowest_tap.copy(), problem.highest_tap.copy()
-    programme = Programme()
+    tried: dict[Node, Candidates] = {}
+    programme = Programme(tried=tried)
 
     def narrow(node: Node, most_s: float) -> None:
-        found = programme.tried[node]
+        found = tried[node]
         near = found.cost_s <= most_s + SAME
         taps = node.choices.tap[found.choice[near]]
         lowest[node.choices.relay], highest[node.choices.relay] = taps.min(), taps.max()

@@ -78,5 +78,5 @@ def fastest_settings(layout: Layout, choices: Sequence[Choices]) -> tuple[Settin
         if own.relay in point_of:
             own_s = own.time_s(np.array([point_of[own.relay]]), np.arange(len(own)), tms)[0]
         best = int(own_s.argmin())
-        settings.append(own.setting(own.curve[best], own.gamma[best], own.tap[best], tms[best]))
+        settings.append(own.setting(own.pick(best, tms[best])))
     return tuple(settings)

@@ -12,7 +12,7 @@ import numpy as np
 
 from windrelay.engine.arrays import Bools, Floats, Ints
 from windrelay.engine.problem.solution import SAME
-from windrelay.engine.proof.choices import Choices
+from windrelay.engine.proof.choices import Choices, Pick
 from windrelay.engine.proof.labels import Candidates, Labels, Postures
 from windrelay.engine.proof.pareto import staircase
 from windrelay.engine.proof.programme import Programme, Solved, front_at
@@ -21,6 +21,7 @@ from windrelay.engine.proof.tree import Lost, Node
 Trunk = list[tuple[Node, Choices, Lost]]
 """From the hub's backup to the root: each relay, choices that all trip alike, and what is lost."""
 
+_DIALS = len(Pick._fields)
 _MOST_TRUNKS = 200
 _PRICES = 2.0 ** np.arange(-6, 7)
 """Seconds per MWh at which to bound a posture, relative to the front's mean slope."""
@@ -37,7 +38,7 @@ def tree_front(root: Node, solved: Solved) -> Labels:
     if not hub.children or len(trunks) > _MOST_TRUNKS:
         return _undominated([programme.labels(root)])
     front = Labels(
-        np.zeros(0), np.zeros(0), np.zeros((0, 0)), np.zeros((len([*root.walk()]), 4, 0))
+        np.zeros(0), np.zeros(0), np.zeros((0, 0)), np.zeros((len([*root.walk()]), _DIALS, 0))
     )
     for trunk, lost in reversed(trunks):
         for choices, after in reversed(hub.classes(lost)):
@@ -57,7 +58,7 @@ def _trunks(chain: Sequence[Node], lost: Lost) -> Iterator[tuple[Trunk, Lost]]:
 
 
 def _undominated(parts: Sequence[Labels]) -> Labels:
-    labels = Labels.join(parts)
+    labels = Labels.join(*parts)
     return labels.take(staircase(labels.cost_s, labels.ens_mwh))
 
 
@@ -139,7 +140,7 @@ class _HubSearch:
     def _points_of(self, index: int) -> list[Labels]:
         """Return one posture's front with the best trunk over it; nothing if no trunk fits."""
         traits = self._traits[:, [index]]
-        above = Labels(np.zeros(1), np.zeros(1), traits, np.zeros((0, 4, 1)))
+        above = Labels(np.zeros(1), np.zeros(1), traits, np.zeros((0, _DIALS, 1)))
         for node, choices, lost in self._trunk:
             above = Programme().grow(node, choices, lost, [above])
         if not above:

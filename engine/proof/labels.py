@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from windrelay.engine.arrays import Floats, Ints
-from windrelay.engine.proof.choices import Choices, TooLargeError
+from windrelay.engine.arrays import Columns, Floats, Ints
+from windrelay.engine.proof.choices import Choices, Pick, TooLargeError
 from windrelay.engine.proof.tree import Node
 
 MOST_CELLS = 40_000_000
@@ -15,7 +15,7 @@ MOST_CELLS = 40_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Labels:
+class Labels(Columns):
     """Ways to set one subtree. The last axis of every array runs over them."""
 
     cost_s: Floats
@@ -23,24 +23,16 @@ class Labels:
     traits: Floats
     """What the top relay's backup needs to know: see ``Node.traits``."""
     dials: Floats
-    """Curve, γ, tap and TMS of each relay of the subtree, in the order of ``Node.walk``."""
+    """The fields of each relay's ``Pick``, in the order of ``Node.walk``."""
 
-    def __len__(self) -> int:
-        return len(self.cost_s)
-
-    def take(self, kept: Ints) -> "Labels":
-        """Return some of the labels."""
-        return Labels(*(array.take(kept, axis=-1) for array in vars(self).values()))
-
-    @staticmethod
-    def join(parts: Sequence["Labels"]) -> "Labels":
-        """Put several sets of labels of one subtree together."""
-        arrays = zip(*(vars(part).values() for part in parts), strict=True)
-        return Labels(*(np.concatenate(same, axis=-1) for same in arrays))
+    def picks(self, label: int) -> list[Pick]:
+        """Return what each relay of the subtree takes in one label."""
+        rows = self.dials[:, :, label].tolist()
+        return [Pick(int(curve), int(tap), gamma, tms) for curve, tap, gamma, tms in rows]
 
 
 @dataclass(frozen=True, eq=False)
-class Candidates:
+class Candidates(Columns):
     """Ways to set a relay over labels of its children, before the dominated ones are dropped."""
 
     choice: Ints
@@ -55,7 +47,7 @@ class Candidates:
     ) -> Labels:
         """Write out the candidates that are kept."""
         choice = self.choice[kept]
-        own = [choices.curve[choice], choices.gamma[choice], choices.tap[choice], self.tms[kept]]
+        own = [choices.curve[choice], choices.tap[choice], choices.gamma[choice], self.tms[kept]]
         dials = [
             c.dials.take(picks[kept], axis=-1) for c, picks in zip(below, self.picks, strict=True)
         ]

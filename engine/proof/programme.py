@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from windrelay.engine.arrays import Floats, Ints, undominated_rows
+from windrelay.engine.problem.solution import SAME
 from windrelay.engine.proof.choices import Choices, TooLargeError
 from windrelay.engine.proof.labels import Candidates, Labels, Postures, require_room
 from windrelay.engine.proof.pareto import add_fronts, minimal
@@ -24,7 +25,8 @@ class Programme:
     """Solves subtrees and remembers them.
 
     With ``blur_after`` it relaxes labels to keep them few, so its costs are lower bounds. Labels
-    dearer than a node's entry in ``ceilings_s`` are dropped.
+    dearer than a node's entry in ``ceilings_s`` are dropped. ``tried`` is filled with each relay's
+    candidates that cost no more than one of its labels.
     """
 
     def __init__(
@@ -32,12 +34,12 @@ class Programme:
         blur_after: int | None = None,
         ceilings_s: dict[Node, float] | None = None,
         solved: Solved | None = None,
+        tried: dict[Node, Candidates] | None = None,
     ) -> None:
         self._blur_after = blur_after
         self._ceilings_s = ceilings_s or {}
         self._solved = {} if solved is None else solved
-        self.tried: dict[Node, Candidates] = {}
-        """Each relay's latest candidates."""
+        self._tried = tried
 
     def labels(self, node: Node, lost: Lost | None = None) -> Labels:
         """Return a subtree's undominated labels, cheapest first; none if it cannot be set."""
@@ -57,7 +59,7 @@ class Programme:
         ]
         if len(parts) == 1:
             return parts[0]
-        labels = Labels.join(parts)
+        labels = Labels.join(*parts)
         return labels.take(minimal(labels.cost_s, np.vstack([labels.traits, labels.ens_mwh]))[0])
 
     def grow(self, node: Node, choices: Choices, lost: Lost, below: Sequence[Labels]) -> Labels:
@@ -67,7 +69,6 @@ class Programme:
             found = _over_many(node, choices, own_mwh, below)
         else:
             found = _over_one(node, choices, own_mwh, below)
-        self.tried[node] = found
         kept = np.flatnonzero(found.cost_s <= self._ceilings_s.get(node, np.inf))
         if len(kept) > _FEW and not len(node.items_within) and len(node.ordered):
             kept = kept[undominated_rows(found.choice[kept], found.tms[kept], found.cost_s[kept])]
@@ -76,6 +77,9 @@ class Programme:
         if len(node.items_within):
             traits = np.vstack([traits, found.ens_mwh[kept]])
         best, traits = minimal(found.cost_s[kept], traits, self._blur_after)
+        if self._tried is not None:
+            dearest_s = found.cost_s[kept[best]].max(initial=0.0)
+            self._tried[node] = found.take(found.cost_s <= dearest_s + SAME)
         return found.labels(kept[best], traits[:count], choices, below)
 
     def _along_string(self, top: Node, lost: Lost) -> Labels:

@@ -21,7 +21,7 @@ import numpy as np
 
 from windrelay.engine.arrays import Bools
 from windrelay.engine.problem.model import Problem
-from windrelay.engine.proof.choices import Choices, NoneExistError, TooLargeError, choices_of
+from windrelay.engine.proof.choices import Choices, NoneExistError, Pick, TooLargeError, choices_of
 from windrelay.engine.proof.exact import dials_of
 from windrelay.engine.proof.programme import Programme
 from windrelay.engine.proof.risks import no_risks
@@ -34,15 +34,6 @@ MOST_HALVINGS = 24
 """After this many, the best settings are returned with the bound reached."""
 _MOST_COPIES = 5_000
 _SAME_S = 1e-9
-
-
-class Pick(NamedTuple):
-    """What one copy takes."""
-
-    curve: int
-    tap: int
-    gamma: float
-    tms: float
 
 
 class Span(NamedTuple):
@@ -153,19 +144,17 @@ class _Forests:
             if not len(labels := self._programme.labels(root)):
                 raise NoneExistError
             cost_s += float(labels.cost_s[0])
-            for node, dials in zip(root.walk(), labels.dials[:, :, 0].tolist(), strict=True):
+            for node, pick in zip(root.walk(), labels.picks(0), strict=True):
                 assert isinstance(node, _Copy)
-                pick = Pick(int(dials[0]), int(dials[2]), dials[1], dials[3])
                 picks[node.choices.relay].append((node.share, pick))
         firsts = [max(own, key=lambda each: each[0])[1] for own in picks]
-        settings = tuple(
-            own.setting(pick.curve, pick.gamma, pick.tap, pick.tms)
-            for own, pick in zip(self._choices, firsts, strict=True)
-        )
+        settings = tuple(own.setting(pick) for own, pick in zip(self._choices, firsts, strict=True))
         for counts in (lambda share: share > 0, lambda share: not share):
             for relay in self._upward:
                 others = (
-                    p for share, p in picks[relay] if counts(share) and p[:2] != firsts[relay][:2]
+                    p
+                    for share, p in picks[relay]
+                    if counts(share) and p.choice != firsts[relay].choice
                 )
                 if other := next(others, None):
                     return _Relaxed(cost_s, settings, (relay, firsts[relay], other))
@@ -189,7 +178,7 @@ def _settled(forests: _Forests, spans: Spans, side: int, under_s: float) -> _Rel
         relay, *picks = found.dispute
         for pick in (picks[side], picks[1 - side]):
             assert isinstance(pick, Pick)
-            spans = {**spans, relay: Span(pick[:2], pick[:2])}
+            spans = {**spans, relay: Span(pick.choice, pick.choice)}
             if found := forests.solve(spans):
                 break
     return found if found and found.cost_s < under_s else None
