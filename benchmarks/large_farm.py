@@ -9,7 +9,6 @@ from itertools import combinations, islice
 import numpy as np
 
 from windrelay.engine import Study, load_study
-from windrelay.engine.formats.reader import with_options
 from windrelay.engine.study.schema import Relay, Scenario, Section, Turbine
 
 _STRINGS = (6, 6, 7, 4, 6, 5, 5, 5, 6)
@@ -89,12 +88,14 @@ def large_farm(blocks: int, like: str = "aracati", doubles: int = 0) -> Study:
                     close=one.close + other.close,
                 )
             )
-    study = sample.replace(
+    grid_mva = 1_000.0 * max(blocks, 10)
+    return sample.replace(
+        options=sample.options.model_copy(update={"scenario_groups": None}),
         grids=(
             sample.grids[0].model_copy(
                 update={
-                    "fault_mva": 10_000.0,
-                    "min_fault_mva": sample.grids[0].min_fault_mva and 7_500.0,
+                    "fault_mva": grid_mva,
+                    "min_fault_mva": sample.grids[0].min_fault_mva and 0.75 * grid_mva,
                 }
             ),
         ),
@@ -104,4 +105,3 @@ def large_farm(blocks: int, like: str = "aracati", doubles: int = 0) -> Study:
         relays=tuple(relays),
         scenarios=tuple(scenarios),
     )
-    return with_options(study, {"scenario_groups": None})

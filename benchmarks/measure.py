@@ -16,6 +16,7 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 from large_farm import large_farm
+from near_limits import near_limits
 from page_changes import page_changes
 from proofs import against_brute_force
 from textbook import TextbookDeLp
@@ -186,6 +187,12 @@ def scale(args: argparse.Namespace) -> None:
     print(f"together {totals_s[1] / totals_s[0]:.0f}×")
 
 
+def limits(args: argparse.Namespace) -> None:
+    """The command solve just under each size limit, in 2 GB of address space."""
+    for name, ending in near_limits():
+        print(f"{name}: {ending}", flush=True)
+
+
 def _load_wind(years: int) -> str:
     study = load_study("aracati")
     with tempfile.TemporaryFile() as file:
@@ -210,7 +217,8 @@ def wind(args: argparse.Namespace) -> None:
 
 if __name__ == "__main__":
     benchmarks = {
-        f.__name__: f for f in (quality, speed, custom, meshed, rules, proofs, waits, scale, wind)
+        f.__name__: f
+        for f in (quality, speed, custom, meshed, rules, proofs, waits, scale, limits, wind)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(

@@ -16,7 +16,6 @@ from windrelay.engine.planning.loss import Loss
 from windrelay.engine.planning.switchings import Switchboard, Switching
 from windrelay.engine.problem.model import Problem
 from windrelay.engine.study.keys import ENFORCEABLE
-from windrelay.engine.study.schema import Scenario
 from windrelay.engine.study.setting import Setting
 
 NO_FEEDERS = (
@@ -175,16 +174,6 @@ class Combinations:
                 raise StudyError(f"There is no feeder {name!r}.{did_you_mean(name, self.feeders)}")
             self._verdicts[out] = self._judge([f for f in self.feeders.values() if f.name in out])
         return self._verdicts[out]
-
-    def best_scenario(self, names: Iterable[str], within_rules: bool = True) -> Scenario:
-        """Return the switching that loses least, if possible of those that break no rule.
-
-        Where the plant lists this outage, it has that row's name, group and hours.
-        """
-        verdict = self.verdict(names)
-        best = (verdict.planned if within_rules else verdict.switching).scenario
-        listed = self._listed.get(frozenset(verdict.feeders), best)
-        return listed.model_copy(update={"open": best.open, "close": best.close})
 
     @property
     def caution(self) -> str:

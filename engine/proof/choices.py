@@ -28,6 +28,12 @@ KEPT = -1
 _NEW_TRIPS_PRICE_S = 1e3
 """So dear that holding what a relay held beats any gain in speed."""
 _GAMMAS = np.round(np.arange(CUSTOM_GAMMA[0], CUSTOM_GAMMA[1] + CUSTOM_STEP / 2, CUSTOM_STEP), 2)
+_MOST_STORED = 30_000_000
+"""Times kept for all relays together. The rest are worked out whenever they are needed."""
+_BY_CHOICE = (
+    *("curve", "alpha", "beta", "gamma", "tap", "pickup_a", "high_set_a"),
+    *("tms_min", "tms_max", "price_s", "stored_s"),
+)
 
 
 class Pick(NamedTuple):
@@ -55,14 +61,15 @@ class Choices:
     problem: Problem
     layout: Layout
     relay: int
-    first_point: int
-    """Where its points start in the layout; the rows of ``unit_s`` follow on from there."""
+    points: range
+    """Its points in the layout."""
     curve: Ints
+    alpha: Floats
+    beta: Floats
     gamma: Floats
     tap: Ints
     pickup_a: Floats
     high_set_a: Floats
-    unit_s: Floats
     tms_min: Floats
     tms_max: Floats
     """These two keep the rules' limits on its times."""
@@ -71,6 +78,8 @@ class Choices:
     tms_step: float
     costly: Ints
     """Its points that carry a cost."""
+    stored_s: Floats | None = None
+    """``unit_s`` at all its points, where there is room to keep that."""
 
     def __len__(self) -> int:
         return len(self.tap)
@@ -82,18 +91,23 @@ class Choices:
 
     def only(self, kept: Ints | Bools | slice) -> "Choices":
         """Return some of the choices."""
-        names = (
-            "curve",
-            "gamma",
-            "tap",
-            "pickup_a",
-            "high_set_a",
-            "unit_s",
-            "tms_min",
-            "tms_max",
-            "price_s",
+        arrays = ((name, getattr(self, name)) for name in _BY_CHOICE)
+        return replace(self, **{name: own[..., kept] for name, own in arrays if own is not None})
+
+    def on_curve_s(self, measured_a: Floats) -> Floats:
+        """Return each choice's time at TMS = 1 on its inverse stage, with a row per current."""
+        saturation = self.problem.devices.saturation[self.relay]
+        return unit_time_s(
+            measured_a[:, None], self.pickup_a, self.alpha, self.beta, self.gamma, saturation
         )
-        return replace(self, **{name: getattr(self, name)[..., kept] for name in names})
+
+    def unit_s(self, points: Ints) -> Floats:
+        """Return each choice's time at TMS = 1 on either stage, with a row per layout point."""
+        if self.stored_s is not None:
+            return self.stored_s.take(points - self.points.start, axis=0)
+        unit_s = self.on_curve_s(self.layout.measured_a[points])
+        unit_s[self.layout.current_a[points, None] >= self.high_set_a] = AT_ONCE_S
+        return unit_s
 
     def least_tms(self, points: Ints, primary_s: Floats) -> Floats:
         """Return the least TMS with which each choice backs up each set of primary times.
@@ -105,9 +119,7 @@ class Choices:
         needed_s[needed_s <= self.min_time_s] = 0.0
         tms = np.repeat(self.tms_min[:, None], primary_s.shape[1], axis=1)
         with np.errstate(invalid="ignore"):  # ∞ / ∞, where neither picks up, asks for nothing.
-            for unit_s, link_s in zip(
-                self.unit_s[points - self.first_point], needed_s, strict=True
-            ):
+            for unit_s, link_s in zip(self.unit_s(points), needed_s, strict=True):
                 np.fmax(tms, link_s / unit_s[:, None], out=tms)
         if self.tms_step:
             lowest = self.tms_min[:, None]
@@ -117,7 +129,7 @@ class Choices:
 
     def time_s(self, points: Ints, choice: Ints, tms: Floats) -> Floats:
         """Return the times at some layout points (rows) of some choices with their TMS."""
-        unit_s = self.unit_s[points - self.first_point].take(choice, axis=1)
+        unit_s = self.unit_s(points).take(choice, axis=1)
         return trip_time_s(unit_s, tms, self.min_time_s)
 
     def cost_s(self, choice: Ints, tms: Floats) -> Floats:
@@ -153,7 +165,13 @@ class Choices:
 
 def choices_of(problem: Problem, layout: Layout) -> list[Choices]:
     """List every relay's choices, lowest tap first within each curve."""
-    return [_choices(problem, layout, relay) for relay in range(len(problem.devices.names))]
+    every, room = [], _MOST_STORED
+    for relay in range(len(problem.devices.names)):
+        own = _on_device(problem, layout, relay)
+        if (room := room - len(own) * len(own.points)) >= 0:
+            own = replace(own, stored_s=own.unit_s(np.arange(own.points.start, own.points.stop)))
+        every.append(_within_limits(own))
+    return every
 
 
 def _change_prices_s(problem: Problem, relay: int, kept: Setting) -> Floats:
@@ -164,7 +182,8 @@ def _change_prices_s(problem: Problem, relay: int, kept: Setting) -> Floats:
     return np.asarray(_NEW_TRIPS_PRICE_S * (100 + len(devices.names) + new_trips))
 
 
-def _choices(problem: Problem, layout: Layout, relay: int) -> Choices:
+def _on_device(problem: Problem, layout: Layout, relay: int) -> Choices:
+    """Return all that the device and its pickup limits allow, and any setting that it may keep."""
     devices = problem.devices
     taps = np.arange(problem.lowest_tap[relay], problem.highest_tap[relay] + 1)
     shapes: list[tuple[float, ...]] = []
@@ -187,48 +206,43 @@ def _choices(problem: Problem, layout: Layout, relay: int) -> Choices:
             price_s = np.append(0.0, price_s[:others])
     curve, alpha, beta, gamma, tms_min, tms_max = rows
     first, end = np.searchsorted(layout.relay, [relay, relay + 1])
-    pickup_a, high_set_a = (
-        devices.pickups_a(relay)[tap],
-        np.full(len(tap), problem.high_set_a[relay]),
-    )
+    high_set_a = np.full(len(tap), problem.high_set_a[relay])
     if kept:
         high_set_a[curve == KEPT] = kept.high_set_a or np.inf
-
-    def on_curve_s(current_a: Floats) -> Floats:
-        return unit_time_s(
-            current_a[:, None], pickup_a, alpha, beta, gamma, devices.saturation[relay]
-        )
-
-    unit_s = on_curve_s(layout.measured_a[first:end])
-    unit_s[layout.current_a[first:end, None] >= high_set_a] = AT_ONCE_S
-    tms_step = 0.0 if CUSTOM in devices.curves[relay] else float(devices.tms_step[relay])
-    if len(limited := np.flatnonzero(np.isfinite(layout.limit_s[first:end]))):
-        limit_s = layout.limit_s[first + limited, None] + SLACK_S
-        reachable = devices.min_time_s[relay] <= limit_s.min()
-        tms_max = np.minimum(tms_max, reachable * (limit_s / unit_s[limited]).min(axis=0))
-    if len(waits := layout.waits.take(layout.waits.relay == relay)):
-        more = np.maximum(
-            (waits.time_s[:, None] / on_curve_s(waits.current_a)).max(axis=0) - tms_min, 0
-        )
-        tms_min = tms_min + (tms_step * np.ceil(more / tms_step) if tms_step else more)
-    possible = tms_min <= tms_max * (1 + 1e-12)
     return Choices(
         problem=problem,
         layout=layout,
         relay=relay,
-        first_point=int(first),
+        points=range(first, end),
         curve=curve.astype(np.intp),
+        alpha=alpha,
+        beta=beta,
         gamma=gamma,
         tap=tap,
-        pickup_a=pickup_a,
+        pickup_a=devices.pickups_a(relay)[tap],
         high_set_a=high_set_a,
-        unit_s=unit_s,
         tms_min=tms_min,
         tms_max=tms_max,
         price_s=price_s,
-        tms_step=tms_step,
+        tms_step=0.0 if CUSTOM in devices.curves[relay] else float(devices.tms_step[relay]),
         costly=first + np.flatnonzero(layout.weight[first:end]),
-    ).only(possible if possible.any() and not possible.all() else slice(None))
+    )
+
+
+def _within_limits(own: Choices) -> Choices:
+    """Narrow the TMS range to the rules' limits on time, and drop the choices left without one."""
+    layout, tms_min, tms_max, step = own.layout, own.tms_min, own.tms_max, own.tms_step
+    first, end = own.points.start, own.points.stop
+    if len(limited := first + np.flatnonzero(np.isfinite(layout.limit_s[first:end]))):
+        limit_s = layout.limit_s[limited, None] + SLACK_S
+        reachable = own.min_time_s <= limit_s.min()
+        tms_max = np.minimum(tms_max, reachable * (limit_s / own.unit_s(limited)).min(axis=0))
+    if len(waits := layout.waits.take(layout.waits.relay == own.relay)):
+        needed = (waits.time_s[:, None] / own.on_curve_s(waits.current_a)).max(axis=0)
+        more = np.maximum(needed - tms_min, 0)
+        tms_min = tms_min + (step * np.ceil(more / step) if step else more)
+    own, possible = replace(own, tms_min=tms_min, tms_max=tms_max), tms_min <= tms_max * (1 + 1e-12)
+    return own.only(possible) if possible.any() and not possible.all() else own
 
 
 class NoneExistError(Exception):

@@ -94,7 +94,7 @@ class Milp:
     def _unit_s(self, point: int) -> tuple[Floats, Bools]:
         """Return a point's times at TMS = 1, and where they were cut down to suit a solver."""
         own = self._choices[self._layout.relay[point]]
-        unit_s = own.unit_s[point - own.first_point]
+        unit_s = own.unit_s(np.array([point]))[0]
         slow = (unit_s > _SLOWEST_UNIT_S) & (not self._layout.weight[point])
         return np.where(slow, _SLOWEST_UNIT_S, unit_s * (unit_s > AT_ONCE_S)), slow
 

@@ -176,7 +176,7 @@ def _over_many(
     fronts, cells = [], 0
     for index in range(len(tms)):
         fronts.append(front_at(postures, index))
-        cells += len(fronts[-1][0]) * (len(below) + len(choices.unit_s))
+        cells += len(fronts[-1][0]) * (len(below) + len(choices.points))
         require_room(cells * 10)
     index_of = np.repeat(np.arange(len(tms)), [len(cost_s) for cost_s, _, _ in fronts])
     cost_s, ens_mwh, picks = (np.concatenate(part, axis=-1) for part in zip(*fronts, strict=True))

@@ -16,11 +16,12 @@ from support import (
     thesis_problem,
     with_column,
 )
+from support.plants import walk_through
 from windrelay.engine import NoSolutionError, StudyError, front, load_study, solve
 from windrelay.engine.methods import fronts
 from windrelay.engine.methods.request import Request
 from windrelay.engine.problem.solution import accept
-from windrelay.engine.proof import hub, labels
+from windrelay.engine.proof import choices, hub, labels
 from windrelay.engine.proof.pareto import minimal, spread
 
 
@@ -168,3 +169,10 @@ def test_search_shows_its_distance_from_the_optimum():
     solution = solve(thesis("A"), method="de-lp-dfs")
     assert solution.lower_bound_s == pytest.approx(best_s("A"), abs=1e-4)
     assert replace(solution, objective_s=2 * solution.lower_bound_s).gap == 0.5
+
+
+def test_times_that_find_no_room_are_worked_out_to_the_same_front(monkeypatch):
+    study = walk_through()
+    stored = front(study).solutions
+    monkeypatch.setattr(choices, "_MOST_STORED", 0)
+    assert [s.settings for s in front(study).solutions] == [s.settings for s in stored]
