@@ -130,10 +130,10 @@ def _summary(planning: Planning, mwh: float, earliest_mwh: float | None, gap: fl
     text += f"{planning.price_note}."
     if earliest_mwh is not None:
         saved_mwh = earliest_mwh - mwh
-        text += (
-            f" That is {rounding.mwh(abs(saved_mwh))} ({worth(saved_mwh)}) "
-            f"{'less' if saved_mwh > -1e-9 else 'more'} than starting each job at its earliest."
-        )
+        compared = f"{rounding.mwh(abs(saved_mwh))} ({worth(saved_mwh)}) "
+        compared += "less than" if saved_mwh > 0 else "more than"
+        same = abs(saved_mwh) < rounding.NOTHING_MWH
+        text += f" That is {'the same as' if same else compared} starting each job at its earliest."
     if gap is None:
         return f"{text} A better plan may exist."
     if gap:

@@ -44,6 +44,17 @@ def test_turbine_infeed_by_hand():
     assert fault.primary_current_a == pytest.approx(PHASE_V / 2 + PHASE_V / 50)
 
 
+def test_a_turbine_on_a_low_voltage_bus_drives_with_its_whole_voltage():
+    # Referred to 10 kV, TA1 is j50 Ω behind j10 Ω. IEC 60909's least case would take 0.95 of it.
+    tables = edited(SMALL, "turbines", "TA1,A1,1,0", "TA1,LV,1,2")
+    tables["transformers"] = (
+        "transformer,hv_bus,lv_bus,hv_kv,lv_kv,rated_mva,impedance_pct,r_over_x\n"
+        "T,A1,LV,10,0.69,1,10,0"
+    )
+    fault = faults(study_of(tables))["MA/0"]
+    assert fault.primary_current_a == pytest.approx(PHASE_V / 2 + PHASE_V / 60)
+
+
 def test_a_transformer_by_hand():
     # Referred to 10 kV: the grid is j0.1 Ω and the transformer j0.5 Ω.
     tables = edited(SMALL, "grids", "G,10,100,0", "H,100,1000,0")

@@ -170,6 +170,12 @@ def test_an_impossible_plan_names_just_the_jobs_in_conflict():
     ).breaches
 
 
+def test_a_plan_that_saves_nothing_says_so():
+    planning = Planning(jobs=(job("Joint", "R2", 3, 0, 9),))
+    figures = plan_figures(aracati_judge(), planning, Plan(starts=(DAY,)))
+    assert "That is the same as starting each job at its earliest." in figures.summary
+
+
 def test_the_saving_and_the_calendar():
     judge, name = aracati_judge(), "=1+1, <b>x; **x** São João"
     planning = Planning(jobs=(job(name, "R2", 3, 0, 9),))
