@@ -75,13 +75,20 @@ def quality(args: argparse.Namespace) -> None:
         )
 
 
+def _search(name: str, seed: int) -> Solution:
+    return solve_problem(build_problem(_case(name)), Request("de-lp-dfs", seed))
+
+
 def speed(args: argparse.Namespace) -> None:
     """Whole runs on cases E and J, as ratios to the textbook DE-LP."""
     for name in "EJ":
-        problem = build_problem(_case(name))
-        textbook = TextbookDeLp(problem, seed=0)
-        textbook_s = _seconds(textbook.run)
-        searches = [solve_problem(problem, Request("de-lp-dfs", seed)) for seed in range(9)]
+        problem, textbook_s, searches = build_problem(_case(name)), 0.0, list[Solution]()
+        textbook, started = TextbookDeLp(problem, seed=0), time.perf_counter()
+        for generation, _ in enumerate(textbook.generations()):
+            textbook_s += time.perf_counter() - started
+            if generation % 25 == 0:  # They take turns, as a machine's speed drifts.
+                searches.append(_in_a_fresh_process(partial(_search, name), len(searches)))
+            started = time.perf_counter()
         search_s = statistics.median(s.solve_time_s for s in searches)
         each_s = statistics.median(s.solve_time_s / (s.evaluations or 1) for s in searches)
         exact_s = statistics.median(
@@ -89,7 +96,8 @@ def speed(args: argparse.Namespace) -> None:
         )
         print(
             f"{name}: textbook {textbook_s:.0f} s for {textbook.evaluations:,} candidates; "
-            f"de-lp-dfs {search_s:.2f} s, {textbook_s / search_s:.0f}× "
+            f"de-lp-dfs {search_s:.2f} s over {len(searches)} seeds, "
+            f"{textbook_s / search_s:.0f}× "
             f"({textbook_s / textbook.evaluations / each_s:.0f}× "
             f"per candidate); exact {exact_s * 1e3:.1f} ms, {textbook_s / exact_s:,.0f}×"
         )

@@ -4,6 +4,8 @@ It has the population, rates and stopping rule of DE-LP-DFS. MC and TMS stay con
 is rounded, so it does less for each candidate. It handles standard curves without minimum times.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.optimize import linprog
 
@@ -55,8 +57,8 @@ class TextbookDeLp:
         )
         return float(result.fun) if result.fun is not None and result.success else np.inf
 
-    def run(self) -> float:
-        """Return the best cost found."""
+    def generations(self) -> Iterator[float]:
+        """Yield the best cost after each generation."""
         rng, size, count = self._rng, POPULATION, len(self._low_a)
         pickups = rng.uniform(self._low_a, self._high_a, (size, count))
         curves = rng.integers(len(self._curves), size=(size, count))
@@ -79,4 +81,4 @@ class TextbookDeLp:
             idle += 1
             if min(costs) < record * (1 - GAIN):
                 record, idle = min(costs), 0
-        return min(costs)
+            yield min(costs)
