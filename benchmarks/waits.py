@@ -42,16 +42,21 @@ def commands() -> Iterator[tuple[str, list[float]]]:
 
 def first_screen() -> Iterator[tuple[str, list[float]]]:
     """Yield the times from starting the server, with an empty cache, to what the browser shows."""
-    sights = {"the farm's chart": "WT47", "the answer": "No rule is broken"}
+    sights = {  # Asked at every frame: a locator would ask only twice a second.
+        "the farm's chart": "document.querySelector('.scatterlayer')?.textContent.includes('WT47')",
+        "the answer": "document.body.textContent.includes('No rule is broken')",
+    }
     times: dict[str, list[float]] = {what: [] for what in sights}
     with sync_playwright() as playwright:
         browser = launch(playwright, shutil.which("chromium"))  # A whole one, as users have.
-        for _ in range(3):
-            page, started = browser.new_page(), time.perf_counter()
+        for _ in range(5):
+            page = browser.new_page()
+            page.wait_for_timeout(1_000)  # The browser's own start is not timed.
+            started = time.perf_counter()
             with tempfile.TemporaryDirectory() as folder, dashboard(folder) as address:
                 page.goto(address)
-                for what, text in sights.items():
-                    page.get_by_text(text).first.wait_for(timeout=60_000)
+                for what, seen in sights.items():
+                    page.wait_for_function(seen, timeout=60_000)
                     times[what].append(time.perf_counter() - started)
             page.close()
     for what, taken in times.items():

@@ -73,7 +73,9 @@ def unit_time_s(
 
 def trip_time_s(unit_s: Real, tms: Real, min_time_s: Real) -> Floats:
     """Return the operating time, given ``unit_time_s``."""
-    return np.asarray(np.maximum(min_time_s, tms * unit_s))
+    time_s = np.asarray(tms * unit_s)
+    none = isinstance(min_time_s, float) and not min_time_s  # A search then saves a pass.
+    return time_s if none else np.asarray(np.maximum(min_time_s, time_s))
 
 
 def multiple_for(unit_s: Floats, alpha: Real, beta: Real, gamma: Real) -> Floats:

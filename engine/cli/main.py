@@ -146,6 +146,7 @@ def program() -> int:
     """Run ``main`` as a process of its own, which can leave its garbage to the system at exit."""
     gc.set_threshold(50_000)  # At Python's own 700, collecting takes a fifth of the start.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # Its own reserves 1 GB at once.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # On small matrices, more only spin.
     status = main()
     gc.freeze()
     return status

@@ -22,6 +22,7 @@ from windrelay.engine.proof.bound import lower_bound
 from windrelay.engine.proof.choices import NoneExistError, TooLargeError
 from windrelay.engine.proof.milp import TOLERANCE, Answer, Milp, binary_count
 from windrelay.engine.solving.layout import layout_of
+from windrelay.engine.solving.margins import Margins
 from windrelay.engine.solving.solvers import Solver, find_solver
 
 MILP_BINARIES = 2_000
@@ -91,7 +92,7 @@ def _dispatch(problem: Problem, request: Request, progress: Progress) -> Solutio
     if exact.has_custom_curves(problem):
         return _search_from_bound(problem, request, progress)
     try:
-        return _exact(problem)
+        return ties.least_energy(problem, *_optimum(problem))
     except NotApplicableError:
         if shared := fastest_shared(problem):
             return losing_least(problem, shared)
@@ -126,17 +127,16 @@ def proven(solution: Solution) -> Solution:
     return replace(solution, proven_optimal=True, lower_bound_s=solution.objective_s)
 
 
-def _exact(problem: Problem, least_energy: bool = True) -> Solution:
+def _optimum(problem: Problem) -> tuple[Solution, Margins]:
     try:
         settings, margins = exact.optimum(problem)
-        solution = proven(accept(problem, settings, "exact"))
+        return proven(accept(problem, settings, "exact")), margins
     except TooLargeError:
         raise NotApplicableError(TOO_LARGE) from None
     except NoSolutionError:
         if exact.is_radial(problem, layout_of(problem)):
             raise
         raise NotApplicableError(MESHED) from None
-    return ties.least_energy(problem, solution, margins) if least_energy else solution
 
 
 def _search(problem: Problem, request: Request, progress: Progress) -> Solution:
@@ -145,12 +145,13 @@ def _search(problem: Problem, request: Request, progress: Progress) -> Solution:
     solution = ties.polished(problem, request.search(problem).run(None, progress))
     if not exact.has_custom_curves(problem):
         with suppress(NotApplicableError):
-            best = _exact(problem, least_energy=False)
+            best, margins = _optimum(problem)
             if (
                 ties.could_lose_less(problem, solution)
                 and solution.objective_s < best.objective_s + SAME
             ):
-                solution = ties.with_settings(problem, solution, _exact(problem).settings)
+                least = ties.least_energy(problem, best, margins)
+                solution = ties.with_settings(problem, solution, least.settings)
             return bounded(solution, best.objective_s)
     return bounded(solution, lower_bound(problem, layout_of(problem), solution.objective_s).cost_s)
 
@@ -165,7 +166,7 @@ def _search_from_bound(problem: Problem, request: Request, progress: Progress) -
     progress(0.0, "bounding the objective")
     known_s = np.inf
     with suppress(NotApplicableError, NoneExistError):
-        known_s = _exact(exact.with_standard_curves(problem), least_energy=False).objective_s
+        known_s = _optimum(exact.with_standard_curves(problem))[0].objective_s
     bound = lower_bound(problem, layout_of(problem), known_s)
     solution = ties.polished(problem, request.search(problem).run(bound.near, progress))
     return replace(bounded(solution, bound.cost_s), method="bound+de-lp-dfs")

@@ -169,9 +169,13 @@ class Circuit:
     def fork(self, one: Ints, other: Ints) -> Ints:
         """Return the last bus on the paths from one grid to both of two buses. They broadcast."""
         places, buses, least = self._preorder
-        low, high = np.minimum(places[one], places[other]), np.maximum(places[one], places[other])
+        one, other = places[one], places[other]
+        low, high = np.minimum(one, other), np.maximum(one, other)
         row = np.frexp(np.maximum(high - low, 1))[1] - 1
-        first = np.minimum(least[row, np.minimum(low + 1, high)], least[row, high + 1 - (1 << row)])
+        start = row * least.shape[1]
+        first = np.minimum(
+            least.take(start + np.minimum(low + 1, high)), least.take(start + high + 1 - (1 << row))
+        )
         return np.asarray(buses[np.where(low == high, low, first)])
 
     @cached_property

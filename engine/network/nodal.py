@@ -74,6 +74,8 @@ class Sequence:
     def thevenin_ohm(self, sites: Sites) -> Complexes:
         """Return the impedance that each fault sees."""
         a, b, x, z = sites.near, sites.far, sites.along, self.z_ohm
+        if not x.any():
+            return z[a, a]
         between = 2 * z[a, b] + self._ports.series_ohm[sites.branch]
         return np.asarray((1 - x) ** 2 * z[a, a] + x**2 * z[b, b] + x * (1 - x) * between)
 
@@ -86,7 +88,7 @@ class Sequence:
         """Return the part of each fault's current that flows into an end. They broadcast."""
         a, b, x, z = sites.near, sites.far, sites.along, self.z_ohm
         own_v, opposite_v = (
-            (x - 1) * z[bus, a] - x * z[bus, b]
+            (x - 1) * z[bus, a] - x * z[bus, b] if x.any() else -z[bus, a]
             for bus in (self._bus_at[end], self._bus_at[end ^ 1])
         )
         direct = (end // 2 == sites.branch) * np.where(end % 2, x, 1 - x)

@@ -75,7 +75,8 @@ class Costs:
     def __call__(self, time_s: Floats) -> Floats:
         cost_s: Floats = self._weight @ time_s[self._costly]
         if len(self._timed):
-            cost_s += self._penalty @ np.maximum(time_s[self._timed] - self._t_max_s, 0.0)
+            over_s = time_s.take(self._timed, axis=0) - self._t_max_s
+            cost_s += self._penalty @ np.maximum(over_s, 0.0, out=over_s)
         return cost_s
 
 
