@@ -14,8 +14,8 @@ from windrelay.engine import StudyError
 
 
 @st.cache_resource(show_spinner=False)
-def freeze_libraries(loaded: int) -> None:
-    """Exempt what is loaded by now from garbage collection, once for each measure of that.
+def freeze_libraries(hundreds_of_modules: int) -> None:
+    """Exempt what is loaded by now from garbage collection, and again whenever more is loaded.
 
     Streamlit collects after every run, and walking the libraries takes longer than a page does.
     """
