@@ -139,8 +139,9 @@ class _Conflict:
                 for relay in held
             ]
             remedies.append(
-                "If the fault named is resistive, cover it with other protection, and leave its "
-                "resistance out of the study. If it is bolted, raise sensitivity_margin."
+                f"A studied fault holds down the pickup of {_listed([names[r] for r in held])}. "
+                "If it is resistive, cover it with other protection, and leave its resistance out "
+                "of the study. If it is bolted, raise sensitivity_margin."
             )
         if directional := self._directional(limits, linked, relays):
             remedies.insert(
