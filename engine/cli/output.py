@@ -1,5 +1,6 @@
 """What the command line prints: tables, JSON and progress."""
 
+import io
 import json
 import math
 import sys
@@ -32,7 +33,9 @@ def print_json(content: dict[str, object]) -> None:
             return [plain(item) for item in value]
         return None if isinstance(value, float) and not math.isfinite(value) else value
 
-    print(json.dumps(plain(content), indent=2))
+    text = io.StringIO()  # json.dumps would hold every small piece at once, at many times the size.
+    json.dump(plain(content), text, indent=2)
+    print(text.getvalue())
 
 
 def print_table(frame: pd.DataFrame) -> None:
