@@ -23,7 +23,7 @@ class Columns:
 
     def take(self, rows: np.ndarray) -> Self:
         """Return some rows, by position or by mask."""
-        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        rows = np.arange(len(self))[rows] if rows.dtype == bool else rows  # Checks its length.
         return type(self)(*(column.take(rows, axis=-1) for column in vars(self).values()))
 
     @classmethod

@@ -59,7 +59,9 @@ def _under(
     devices = Devices.of(study)
     lowest_a = devices.pickups_at(_load_taps(devices, states[0]))
     couples = couples_of(enforced.values() if selectivity.NAME in rules else ())
-    problem = _plain(study, states, enforced, devices, lowest_a, couples, selective_a)
+    if selective_a is None:
+        selective_a = devices.in_order_a(lowest_a, couples)
+    problem = _plain(study, states, devices, pairs_of(enforced, lowest_a, selective_a), selective_a)
     problem = _bounded(problem, limits_of(enforced.values(), rules, lowest_a), couples)
     if earth and not missing_earth_data(study):
         problem = replace(problem, earth=_earth_problem(study, states[0], enforced.values()))
@@ -67,22 +69,14 @@ def _under(
 
 
 def _plain(
-    study: Study,
-    states: tuple[State, ...],
-    enforced: Mapping[int, State],
-    devices: Devices,
-    lowest_a: Floats,
-    couples: Couples,
-    selective_a: Floats | None = None,
+    study: Study, states: tuple[State, ...], devices: Devices, pairs: Pairs, selective_a: Floats
 ) -> Problem:
     unset = np.zeros(0, dtype=np.intp)
-    if selective_a is None:
-        selective_a = devices.in_order_a(lowest_a, couples)
     return Problem(
         study=study,
         states=states,
         devices=devices,
-        pairs=pairs_of(enforced, lowest_a, selective_a),
+        pairs=pairs,
         selective_a=selective_a,
         lowest_tap=unset,
         highest_tap=unset,
@@ -97,7 +91,9 @@ def _earth_problem(study: Study, normal: State, states: Collection[State]) -> Pr
         return None
     devices, own_states = Devices.of(stage.study), states_of(stage.study)
     lowest_a = devices.pickups_at(_lowest_taps(devices, own_states[0], stage.limits))
-    problem = _plain(stage.study, own_states, {0: own_states[0]}, devices, lowest_a, stage.couples)
+    selective_a = devices.in_order_a(lowest_a, stage.couples)
+    pairs = pairs_of({0: own_states[0]}, lowest_a, selective_a)
+    problem = _plain(stage.study, own_states, devices, pairs, selective_a)
     return _with_locks(_bounded(problem, stage.limits, stage.couples))
 
 
