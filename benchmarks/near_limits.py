@@ -3,7 +3,6 @@
 import json
 import os
 import resource
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -22,6 +21,9 @@ from windrelay.engine.formats.writer import csv_files
 from windrelay.engine.network.states import states_of
 from windrelay.engine.study import limits
 
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from support.server import PROGRAM
+
 _MOST_BYTES = 2 * 2**30
 Files = dict[str, bytes]
 
@@ -30,7 +32,7 @@ def _farm(blocks: int, outages: int, resistances: int, like: str = "aracati-full
     """Outages repeat under new names where the farm has too few."""
     study = large_farm(blocks, like, doubles=27)
     rows = enumerate(islice(cycle(study.scenarios), outages))
-    ohms = tuple(np.linspace(0, 5, resistances).round(3).tolist())
+    ohms = tuple(np.linspace(0, 15, resistances).round(3).tolist())
     return study.replace(
         scenarios=tuple(row.model_copy(update={"scenario": f"O{k}"}) for k, row in rows),
         options=study.options.model_copy(update={"fault_impedances_ohm": ohms}),
@@ -88,10 +90,9 @@ def _cap_memory() -> None:
 
 def solve_capped(folder: Path) -> str:
     """Say how ``solve`` ends on a study, with its time and its peak resident memory."""
-    program = shutil.which("windrelay", path=Path(sys.executable).parent) or "windrelay"
     started = time.perf_counter()
     with subprocess.Popen(
-        [program, "solve", str(folder), "--json"],
+        [PROGRAM, "solve", str(folder), "--json"],
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
         preexec_fn=_cap_memory,

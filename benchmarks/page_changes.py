@@ -1,6 +1,5 @@
 """Time changes of page and of solution in a real browser."""
 
-import shutil
 import statistics
 import sys
 import tempfile
@@ -37,7 +36,7 @@ def page_changes() -> dict[str, float]:
         dashboard(folder) as address,
         sync_playwright() as playwright,
     ):
-        page = launch(playwright, shutil.which("chromium")).new_page()
+        page = launch(playwright, whole=True).new_page()
         page.goto(address)
         page.get_by_text("WT47").wait_for(timeout=60_000)
 

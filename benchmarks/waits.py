@@ -1,6 +1,5 @@
 """What a user waits for, each timed in a fresh process."""
 
-import shutil
 import statistics
 import subprocess
 import sys
@@ -13,7 +12,7 @@ from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.chromium import launch
-from support.server import dashboard
+from support.server import PROGRAM, dashboard
 
 _COMMANDS = (
     "--help",
@@ -27,14 +26,13 @@ _COMMANDS = (
 
 def commands() -> Iterator[tuple[str, list[float]]]:
     """Yield whole commands with five times each."""
-    program = shutil.which("windrelay", path=Path(sys.executable).parent) or "windrelay"
     with tempfile.TemporaryDirectory() as folder:
         for command in _COMMANDS:
             times = []
             for _ in range(5):
                 started = time.perf_counter()
                 subprocess.run(
-                    [program, *command.split()], cwd=folder, capture_output=True, check=True
+                    [PROGRAM, *command.split()], cwd=folder, capture_output=True, check=True
                 )
                 times.append(time.perf_counter() - started)
             yield f"windrelay {command}", times
@@ -48,7 +46,7 @@ def first_screen() -> Iterator[tuple[str, list[float]]]:
     }
     times: dict[str, list[float]] = {what: [] for what in sights}
     with sync_playwright() as playwright:
-        browser = launch(playwright, shutil.which("chromium"))  # A whole one, as users have.
+        browser = launch(playwright, whole=True)
         for _ in range(5):
             page = browser.new_page()
             page.wait_for_timeout(1_000)  # The browser's own start is not timed.

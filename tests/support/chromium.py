@@ -10,12 +10,16 @@ _NAMES = ("chromium-headless-shell", "chromium", "chromium-browser")
 _QUIET = ("gpu", "background-networking", "component-update", "sync")
 
 
-def chromium_path() -> str | None:
-    found = (os.environ.get("WINDRELAY_CHROMIUM"), *map(shutil.which, _NAMES))
+def chromium_path(whole: bool = False) -> str | None:
+    """With ``whole``, only a browser such as users have will do."""
+    names = _NAMES[1:] if whole else _NAMES
+    found = (os.environ.get("WINDRELAY_CHROMIUM"), *map(shutil.which, names))
     return next(filter(None, found), None)
 
 
-def launch(playwright: Playwright, path: str | None = None) -> Browser:
+def launch(playwright: Playwright, whole: bool = False) -> Browser:
+    if not (path := chromium_path(whole)):
+        raise RuntimeError("Install chromium, or name it in WINDRELAY_CHROMIUM.")
     return playwright.chromium.launch(
-        executable_path=path or chromium_path(), args=[f"--disable-{what}" for what in _QUIET]
+        executable_path=path, args=[f"--disable-{what}" for what in _QUIET]
     )

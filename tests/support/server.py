@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+PROGRAM = shutil.which("windrelay", path=Path(sys.executable).parent) or "windrelay"
 _LONGEST_START_S = 90
 
 
@@ -25,7 +26,7 @@ def dashboard(
     *,
     host: str = "127.0.0.1",
     port: int | None = None,
-    program: str | Path | None = None,
+    program: str | Path = PROGRAM,
     **variables: str,
 ) -> Iterator[str]:
     """Serve from ``folder``, which holds the cache and the library too, and yield the address.
@@ -33,7 +34,6 @@ def dashboard(
     The server is killed at the end, with no chance to tidy up.
     """
     port = port or free_port(host)
-    program = program or shutil.which("windrelay", path=Path(sys.executable).parent) or "windrelay"
     environment = {
         **{name: value for name, value in os.environ.items() if not name.startswith("WINDRELAY_")},
         "WINDRELAY_CACHE_DIR": str(Path(folder) / "cache"),
